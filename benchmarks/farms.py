@@ -18,10 +18,10 @@ from pyproj import Transformer
 from screening import run
 
 from windmap import build, open_atlas
-from windmap.atlas.query.farm.design import plan
-from windmap.atlas.query.farm.layout import on_ground
-from windmap.atlas.query.farm.wakes import waked_power
 from windmap.physics.turbine import PowerCurve, generic_curve
+from windmap.siting.farm.design import plan
+from windmap.siting.farm.layout import on_ground
+from windmap.siting.farm.wakes import waked_power
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 DENMARK = (7.5, 54.3, 13, 57.9)

@@ -42,7 +42,7 @@ def write_inputs(atlas: Path, folder: Path) -> None:
     import numpy as np
     import shapely
 
-    from windmap.atlas.store.folder import Store
+    from windmap.store.folder import Store
 
     cells = Store(atlas).cells
     x, y = np.random.default_rng(0).uniform(cells.extent[:2], cells.extent[2:], (HOUSES, 2)).T

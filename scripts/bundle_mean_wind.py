@@ -5,9 +5,9 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from windmap.atlas.description import finite
 from windmap.atlas.inputs import gather
 from windmap.atlas.recipe import Recipe
-from windmap.atlas.store.description import finite
 from windmap.field.mean_wind import FittedWind, bundled
 from windmap.field.mean_wind.stations.wind import OFFSHORE_SHARE
 from windmap.field.model import fitted_sites

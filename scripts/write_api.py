@@ -18,7 +18,7 @@ PAGE = Path(__file__).parents[1] / "docs/api.md"
 WIDTH = 100
 GLUE = "\N{NO-BREAK SPACE}"
 # Users do not import these: one holds a public method's keywords, and the other its result.
-OF_METHODS = ["windmap.atlas.query.screen.filters.Filters", "windmap.atlas.query.farm.result.Farm"]
+OF_METHODS = ["windmap.siting.screen.filters.Filters", "windmap.atlas.farm.Farm"]
 FIELDS_ONLY = {"Filters"}
 INTRODUCTION = """\
 <!-- Written by `make docs`. Change the docstrings, not this page. -->
@@ -81,7 +81,9 @@ def section(name: str, thing: object) -> Iterator[str]:
     yield from (prose(node), "\n".join(fields(node)))
     if name in FIELDS_ONLY:
         return
-    for method in (item for item in node.body if isinstance(item, ast.FunctionDef)):
+    own_classes = [kind for kind in thing.__mro__ if kind.__module__.startswith("windmap.")]
+    members = [item for kind in own_classes for item in definition(kind).body]
+    for method in (item for item in members if isinstance(item, ast.FunctionDef)):
         if method.name == "__init__" and name in windmap.__all__:
             method.returns = None
             yield signature(name, method)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.clusters import cluster, cluster_processes, synthetic_layers  # noqa: F401
 from windmap.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

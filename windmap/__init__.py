@@ -12,9 +12,7 @@ if TYPE_CHECKING:
     from windmap.atlas.build import build, wind_layers
     from windmap.atlas.fetch import fetch
     from windmap.atlas.flow import flow
-    from windmap.atlas.pictures.report.page import write_report
-    from windmap.atlas.query.atlas import Atlas, open_atlas
-    from windmap.atlas.query.screen.exclusions import Exclusion
+    from windmap.atlas.opened import Atlas, open_atlas
     from windmap.atlas.recipe import Recipe
     from windmap.atlas.validate import validate
     from windmap.formats.options import ReadOptions
@@ -22,6 +20,8 @@ if TYPE_CHECKING:
     from windmap.formats.records.mast import read_columns
     from windmap.formats.records.station_list import read_stations
     from windmap.physics.shear import speed_at_height
+    from windmap.pictures.report.page import write_report
+    from windmap.siting.screen.exclusions import Exclusion
     from windmap.sources.korea import korea_records, korea_stations
     from windmap.stations.checks.findings import check_records, clean_records
     from windmap.stations.climate.fits import fit_months
@@ -73,9 +73,9 @@ _MODULES = {
     "atlas.build": ("build", "wind_layers"),
     "atlas.fetch": ("fetch",),
     "atlas.flow": ("flow",),
-    "atlas.pictures.report.page": ("write_report",),
-    "atlas.query.atlas": ("Atlas", "open_atlas"),
-    "atlas.query.screen.exclusions": ("Exclusion",),
+    "pictures.report.page": ("write_report",),
+    "atlas.opened": ("Atlas", "open_atlas"),
+    "siting.screen.exclusions": ("Exclusion",),
     "sources.korea": ("korea_records", "korea_stations"),
     "atlas.validate": ("validate",),
     "formats.records.mast": ("read_columns",),

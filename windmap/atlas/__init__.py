@@ -1,1 +1,1 @@
-"""The built folder: write, open, query, screen, style and report."""
+"""The front door: recipes, building an atlas, and opening one."""

@@ -9,15 +9,15 @@ from typing import Any
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from windmap.atlas.pictures.map_picture import write_map
-from windmap.atlas.pictures.qgis import write_styles
+from windmap.atlas.description import describe, write_manifest
 from windmap.atlas.recipe import Recipe
-from windmap.atlas.scheduler import connect
-from windmap.atlas.store.description import describe, write_manifest
-from windmap.atlas.store.geotiffs import write_layers
-from windmap.atlas.store.staging import staged
-from windmap.atlas.store.stations import write_stations
 from windmap.field.model import fit_model
+from windmap.pictures.map_picture import write_map
+from windmap.pictures.qgis import write_styles
+from windmap.store.geotiffs import write_layers
+from windmap.store.scheduler import connect
+from windmap.store.staging import staged
+from windmap.store.stations import write_stations
 
 log = logging.getLogger(__name__)
 

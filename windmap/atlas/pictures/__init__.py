@@ -1,1 +1,1 @@
-"""An atlas to look at: QGIS styles and project, ``map.png`` and ``report.html``."""
+"""The earlier home of `windmap.pictures`, kept for programs that import the report from here."""

@@ -30,7 +30,7 @@ def command(
     """Set masts and metered turbines beside the map, with intervals and errors."""
     import pandas as pd
 
-    from windmap.atlas.query.atlas import open_atlas
+    from windmap.atlas.opened import open_atlas
     from windmap.field.validation.output import describe_measured, describe_rows, plot_measured
     from windmap.formats.output import save_figure
     from windmap.formats.vectors.writing import check_output, write_features

@@ -20,7 +20,7 @@ def command(
     ] = None,
 ) -> None:
     """Write a point's WAsP .tab, or an area's .wrg or CF NetCDF, for other wind software."""
-    from windmap.atlas.query.atlas import open_atlas
+    from windmap.atlas.opened import open_atlas
 
     try:
         box = None if bounds is None else [float(side) for side in bounds.split(",")]

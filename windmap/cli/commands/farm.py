@@ -51,10 +51,10 @@ def command(
     """Give a wind farm's gross energy, wakes, losses, P50, P75 and P90, by turbine and by month."""
     if turbine is None:
         raise InputError("Give --turbine: a name from `windmap turbines`, or a power curve.")
-    from windmap.atlas.query.atlas import open_atlas
-    from windmap.atlas.query.farm.result import files_of
-    from windmap.atlas.query.farm.text import farm_text
+    from windmap.atlas.farm import files_of
+    from windmap.atlas.opened import open_atlas
     from windmap.formats.output import refuse_to_replace_inputs
+    from windmap.siting.farm.text import farm_text
 
     atlas = open_atlas(folder)
     for path in files_of(output, [layout, area, turbine]) if output else []:

@@ -86,10 +86,10 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Find connected areas that pass the filters, and rank them."""
-    from windmap.atlas.query.atlas import open_atlas
-    from windmap.atlas.query.screen.exclusions import Exclusion
+    from windmap.atlas.opened import open_atlas
     from windmap.formats.output import refuse_to_replace_inputs
     from windmap.formats.vectors.writing import check_output, write_features
+    from windmap.siting.screen.exclusions import Exclusion
 
     atlas, exclusions = open_atlas(folder), [Exclusion.parse(text) for text in exclude or []]
     inputs = [within, dem, turbine, *(exclusion.source for exclusion in exclusions), *atlas.files()]

@@ -61,21 +61,21 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Show the wind, and a turbine's yield, at one point or at each point of a file."""
-    from windmap.atlas.query.atlas import open_atlas
+    from windmap.atlas.opened import open_atlas
 
     if points is None:
         if lat is None or lon is None:
             raise InputError("Give both --lat and --lon, or --points FILE with -o FILE.")
         if output or crs:
             raise InputError("-o and --crs go with --points. One point is given in degrees, and is printed.")
-        from windmap.atlas.query.site.text import site_text
+        from windmap.siting.site.text import site_text
 
         atlas = open_atlas(folder)
         answer = atlas.site(lat, lon, height=height, turbine=turbine, options=reading)
         if plot:
-            from windmap.atlas.pictures.site_picture import plot_site
             from windmap.cli.output_paths import check_outputs
             from windmap.formats.output import save_figure
+            from windmap.pictures.site_picture import plot_site
 
             check_outputs([], plot, atlas.files())
             save_figure(plot_site(answer), plot)

@@ -22,7 +22,7 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Give each polygon its area-weighted wind statistics and its area in each wind class."""
-    from windmap.atlas.query.atlas import open_atlas
+    from windmap.atlas.opened import open_atlas
     from windmap.formats.vectors.writing import check_output, write_features
 
     atlas = open_atlas(folder)

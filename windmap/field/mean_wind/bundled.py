@@ -47,6 +47,10 @@ def about() -> dict[str, Any]:
     return dict(json.loads(ABOUT_FILE.read_text(encoding="utf-8")))
 
 
+def files(method: Method) -> list[Path]:
+    return [WIND_FILE, FLOW_FILE] if method.uses_flow else [WIND_FILE]
+
+
 def with_buoys(hub: xr.Dataset) -> xr.Dataset:
     """The bundled records are all of land, so the buoys' fits tell the regression about σ at sea."""
     return xr.concat([hub, xr.Dataset.from_dict(about()["buoys"])], "site", combine_attrs="override")

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import ImageColor
+
+from windmap.physics.layers import LAYERS, SUPPORT_LAYERS
+from windmap.pictures.legends import legend_of, round_breaks
+from windmap.pictures.sheets import list_sheets
+from windmap.store.manifest import read_manifest
+
+
+@given(st.floats(-500, 20_000), st.floats(0, 20_000))
+def test_breaks_are_even_and_cover_any_range(low, span):
+    breaks = round_breaks(low, low + span)
+    assert 1 <= len(breaks) <= 11
+    assert len({f"{value:g}" for value in breaks}) == len(breaks)
+    if span > max(abs(low) / 10, 0.01):
+        step = breaks[1] - breaks[0]
+        assert np.diff(breaks) == pytest.approx(step)
+        assert breaks[0] - 1.001 * step <= low < low + span <= breaks[-1] + 1.001 * step
+
+
+# Flags and directions have no order, and two layers need a turbine or finer elevation.
+@pytest.mark.parametrize(
+    "name",
+    sorted({*LAYERS, *SUPPORT_LAYERS} - {"flags", "prevailing_direction", "best_speed", "capacity_factor"}),
+)
+def test_classes_can_be_ordered_without_colour_vision(jeju_atlas, name):
+    legend = legend_of(name, list_sheets(jeju_atlas, read_manifest(jeju_atlas)))
+    luma = [ImageColor.getcolor(colour, "L") for colour in legend.colours]
+    assert (np.diff(luma) <= -5).all()

@@ -1,5 +1,0 @@
-"""`report`: one web page of an atlas."""
-
-from windmap.atlas.pictures.report.page import write_report
-
-__all__ = ["write_report"]

@@ -1,0 +1,115 @@
+"""What the report's map needs: cell values, legends, lines and the way from a cell to its degrees."""
+
+import itertools
+import logging
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import shapely
+
+from windmap.field.grid import Floats, Grid
+from windmap.physics.layers import MONTH_DAYS
+from windmap.physics.lognormal import ECONOMIC_SPEEDS
+from windmap.physics.rose import COMPASS_POINTS
+from windmap.pictures.captions import crs_text
+from windmap.pictures.legends import legend_of
+from windmap.pictures.lines import coastline, flag_cells, lattice
+from windmap.pictures.report import places
+from windmap.pictures.report.answers import list_answers
+from windmap.pictures.report.packing import DIGITS, Packer
+from windmap.pictures.sheets import Sheet
+from windmap.store.folder import Store
+
+log = logging.getLogger(__name__)
+
+# South Korea at 1 km and three heights just fits. A larger atlas is thinned.
+MOST_VALUES, MOST_CELLS = 80_000_000, 2_000_000
+# A layer that is not named here has two decimals.
+_DECIMALS = {
+    **dict.fromkeys(["mwed", "economic_hours", "total_energy", "elevation", "prevailing_direction"], 0),
+    **dict.fromkeys(["wind_class", "flags"], 0),
+    **dict.fromkeys(["sigma", "uncertainty", "capacity_factor"], 3),
+    "roughness": 4,
+}
+# The page works out the months of these from the layers named, which saves three fifths of its size.
+_FOLLOWS_FROM = {
+    **dict.fromkeys(["mu", "vmec", "vmp", "economic_hours"], ("mean_speed", "sigma")),
+    "total_energy": ("mwed",),
+}
+
+
+def map_data(sheets: Sequence[Sheet], store: Store) -> dict[str, Any]:
+    grid, layers = sheets[0].grid, {sheet.name: _layer(sheet, sheets) for sheet in sheets}
+    bands = {sheet: 1 if layers[sheet.name]["followsFrom"] else sheet.bands for sheet in sheets}
+    answers = list_answers(store)
+    step = _thinning(grid, sum(bands.values()) + sum(answer.bands for answer in answers))
+    if step > 1:
+        log.warning(
+            "The atlas is too fine for one page, so the report holds one cell of each %d × %d. "
+            "`windmap site` answers for any cell.",
+            step,
+            step,
+        )
+    packer = Packer()
+    for sheet, count in bands.items():
+        if step > 1:
+            log.info("Reading %s", sheet.file)
+        cells = (sheet.every(step, band) for band in range(count))
+        packer.add(sheet.name, sheet.height, cells, layers[sheet.name]["decimals"])
+    for answer in answers:
+        packer.add(answer.name, answer.height, answer.every(step, store), answer.decimals)
+    return {
+        "grid": asdict(grid),
+        "step": step,
+        "layers": layers,
+        "packs": packer.packs,
+        "digits": DIGITS,
+        "lattice": _directions(grid),
+        "coast": _path(coastline(flag_cells(sheets), grid)),
+        "crsName": crs_text(grid.crs),
+        "extent": store.cells.describe(),
+        "stations": places.stations(store.manifest, grid),
+        "measurements": places.measurements(store.manifest, grid),
+        "errorLegend": asdict(places.ERROR_LEGEND),
+        "compass": COMPASS_POINTS,
+        "monthHours": (24 * MONTH_DAYS).tolist(),
+        "economicSpeeds": ECONOMIC_SPEEDS,
+    }
+
+
+def _layer(sheet: Sheet, sheets: Sequence[Sheet]) -> dict[str, Any]:
+    sources = _FOLLOWS_FROM.get(sheet.name, ())
+    return {
+        "title": sheet.long_name,
+        "units": sheet.units,
+        "decimals": _DECIMALS.get(sheet.name, 2),
+        "followsFrom": sources if set(sources) <= {other.name for other in sheets} else (),
+        "year": asdict(legend_of(sheet.name, sheets)),
+        "months": asdict(legend_of(sheet.name, sheets, range(1, 13))) if sheet.bands > 1 else None,
+    }
+
+
+def _thinning(grid: Grid, bands: int) -> int:
+    most = min(MOST_CELLS, MOST_VALUES // bands)
+    return next(
+        step
+        for step in itertools.count(1)
+        if math.ceil(grid.width / step) * math.ceil(grid.height / step) <= most
+    )
+
+
+def _directions(grid: Grid) -> list[list[list[float]]]:
+    """Unit vectors from the Earth's centre. Unlike degrees, they have no jump at the date line."""
+    points = lattice(grid)
+    lon, lat = np.radians(np.nan_to_num([points.lon, points.lat], posinf=0, neginf=0))
+    vectors = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], -1)
+    return list(vectors.round(8).tolist())
+
+
+def _path(lines: Iterable[Floats]) -> str:
+    """In the notation of SVG."""
+    corners = (shapely.get_coordinates(shapely.simplify(shapely.linestrings(line), 0)) for line in lines)
+    return "".join("M" + " ".join(f"{number:g}" for number in line.round(1).ravel()) for line in corners)
