@@ -10,8 +10,10 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from windmap.atlas.description import describe, write_manifest
+from windmap.atlas.inputs import gather
 from windmap.atlas.recipe import Recipe
-from windmap.field.model import fit_model
+from windmap.field.inputs import Inputs
+from windmap.field.model import Model, fit
 from windmap.pictures.map_picture import write_map
 from windmap.pictures.qgis import write_styles
 from windmap.store.geotiffs import write_layers
@@ -63,6 +65,11 @@ def build(
 def wind_layers(recipe: Recipe | None = None, **options: Any) -> xr.Dataset:
     """The layers that `build` would write, as a dask-backed dataset. Month 0 is the year."""
     return fit_model((recipe or Recipe()).updated(**options)).layers()
+
+
+def fit_model(recipe: Recipe | Inputs) -> Model:
+    """The model of a recipe, with every result on the way to its layers."""
+    return fit(recipe if isinstance(recipe, Inputs) else gather(recipe))
 
 
 class _Collector(logging.Handler):

@@ -7,16 +7,13 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from windmap.errors import InputError
 from windmap.formats.options import MAPPINGS, ReadOptions
 from windmap.physics.layers import LAYERS
 from windmap.physics.methods import HEIGHT_RANGE, METHODS
 from windmap.physics.rose import COMPASS_POINTS
-
-if TYPE_CHECKING:
-    from windmap.field.inputs import Inputs
 
 Source = str | Path
 RECIPE_VERSION = 1
@@ -133,11 +130,6 @@ class Recipe:
             if name in options:
                 options.setdefault(outdated, None)
         return replace(self, **options)
-
-    def _inputs(self) -> "Inputs":
-        from windmap.atlas.inputs import gather
-
-        return gather(self)
 
     @classmethod
     def read(cls, path: Source) -> "Recipe":

@@ -15,7 +15,7 @@ from windmap.atlas.recipe import Recipe
 from windmap.errors import InputError
 from windmap.field.inputs import Inputs
 from windmap.field.mean_wind.measurements.rows import score_rows
-from windmap.field.model import fit_model, fitted_sites
+from windmap.field.model import fit, fitted_sites
 from windmap.field.validation.measurements import cross_validate_measurements
 from windmap.field.validation.stations import FOLDS, Validation, validate_sites
 
@@ -44,7 +44,7 @@ def validate(
     if with_measured:
         log.info("Cross-validating, leaving out measurements")
         with threadpool_limits(1):
-            predictions = cross_validate_measurements(fit_model(inputs), folds)
+            predictions = cross_validate_measurements(fit(inputs), folds)
         scores = {scheme: score_rows(rows) for scheme, rows in predictions.groupby("scheme", sort=False)}
         table = pd.concat(scores, names=["scheme"]).reset_index(0).reset_index(drop=True)
         result = replace(result, measured_scores=table, measured_predictions=predictions)

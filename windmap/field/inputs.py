@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -36,9 +36,3 @@ class Inputs:
     credits: list[str]
     heights: Sequence[float]
     layers: Sequence[str]
-
-
-class InputSource(Protocol):
-    """Anything that can read its own inputs, such as a recipe."""
-
-    def _inputs(self) -> Inputs: ...

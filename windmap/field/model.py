@@ -1,14 +1,16 @@
 """Everything that is fitted for one map: the mean wind, and the regression that gives σ."""
 
 import logging
+import pkgutil
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from windmap.errors import InputError
 from windmap.field.coverage import check_agreement, check_elevations, region_text
-from windmap.field.inputs import Inputs, InputSource
+from windmap.field.inputs import Inputs
 from windmap.field.layers import CHUNK, lacking_layers, lazy_layers
 from windmap.field.mean_wind import bundled
 from windmap.field.mean_wind.assumed import AssumedWind
@@ -76,9 +78,15 @@ class Model:
         return names
 
 
-def fit_model(recipe: Inputs | InputSource) -> Model:
-    """Fit the mean wind and the regression to inputs, or to those that a `Recipe` names."""
-    inputs = recipe if isinstance(recipe, Inputs) else recipe._inputs()
+def __getattr__(name: str) -> Any:
+    """`fit_model` reads a recipe, so it belongs to the front door. Programs still find it here."""
+    if name == "fit_model":
+        return pkgutil.resolve_name("windmap.atlas.build:fit_model")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def fit(inputs: Inputs) -> Model:
+    """Fit the mean wind and the regression."""
     if inputs.hub is None:
         model = _without_stations(inputs)
     elif inputs.bundled_wind:
