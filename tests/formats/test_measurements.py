@@ -10,8 +10,8 @@ from windmap.formats.measurements import read_measurements
 from windmap.formats.options import ReadOptions
 
 COLUMNS = (
-    "name named lat lon height mean_speed capacity_factor kind start end error rated_kw rotor_m turbine "
-    "commissioned offshore source line"
+    "name named lat lon height mean_speed capacity_factor kind start end error rated_kw rotor_m turbines "
+    "turbine commissioned offshore source line"
 )
 
 
@@ -154,9 +154,15 @@ def test_per_cent_is_never_a_fraction(tenths, form):
 
 
 def test_real_tables(shared):
-    for name in ("korea", "checks", "denmark"):
+    for name in ("korea", "checks", "denmark", "farms"):
         path = shared / f"data/measured/{name}.csv"
         table, plain = read_measurements(path).table, pd.read_csv(path)
         for column in plain.select_dtypes(["number", "bool"]):
             np.testing.assert_allclose(table[column], plain[column].astype(float))
         assert table["end"].astype(str).tolist() == plain["end"].tolist()
+
+
+def test_a_register_of_turbines(shared):
+    table = read_measurements(shared / "faults/register.csv").table
+    columns = ["name", "lat", "lon", "height", "rated_kw", "rotor_m", "turbines", "commissioned"]
+    assert table.loc[1, columns].tolist() == ["Example Ridge", 37.686, 128.72, 140, 3000, 130, 4, 2015]

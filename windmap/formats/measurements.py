@@ -28,12 +28,12 @@ log = logging.getLogger(__name__)
 
 # Within each name, the earlier spelling wins where a table has several.
 SPELLINGS = {
-    "name": "name sitename mastname farmname stationname site mast farm windfarm station place location id "
-    "이름 지점명 지점",
+    "name": "name sitename mastname farmname stationname site mast farm windfarm station place location "
+    "pname id 이름 지점명 지점",
     "lat": f"{DEGREE_NAMES['lat']} {PROJECTED_NAMES['lat']}",
     "lon": f"{DEGREE_NAMES['lon']} {PROJECTED_NAMES['lon']}",
     "height": "height measurementheight measuringheight sensorheight anemometerheight heightagl "
-    "heightaboveground hubheight hub 높이 측정높이 허브높이",
+    "heightaboveground hubheight hub hh thh 높이 측정높이 허브높이",
     "mean_speed": "meanspeed meanwindspeed longtermmeanspeed annualmeanspeed annualmeanwindspeed "
     "averagespeed averagewindspeed avgspeed avgwindspeed meanwind meanws wsmean vmean vave windspeed speed "
     "ws 평균풍속 풍속",
@@ -42,11 +42,13 @@ SPELLINGS = {
     "start": f"{PLACE_NAMES['start']} startyear periodstart firstyear",
     "end": f"{PLACE_NAMES['end']} endyear periodend lastyear",
     "error": "error relativeerror standarderror stderr uncertainty 오차",
-    "rated_kw": "rated ratedpower rating ratedcapacity nominalpower turbinecapacity turbinerating 정격출력",
-    "rotor_m": "rotor rotordiameter diameter 로터직경",
-    "turbine": "turbine turbinemodel turbinetype model 기종",
+    "rated_kw": "rated ratedpower rating ratedcapacity nominalpower turbinecapacity turbinerating tcap "
+    "정격출력",
+    "rotor_m": "rotor rotordiameter diameter trd 로터직경",
+    "turbines": "turbines turbinecount numberofturbines noofturbines nturbines numturbines wtgs ptnum 기수",
+    "turbine": "turbine turbinemodel turbinetype model tmodel 기종",
     "commissioned": "commissioned commissioningyear commissioningdate commissioning yearcommissioned cod "
-    "yearbuilt built 준공",
+    "yearbuilt built pyear 준공",
     "offshore": "offshore isoffshore 해상",
 }
 POWERS = {"kw": 1, "mw": 1000, "w": 0.001}
@@ -65,6 +67,7 @@ RANGES = {
     "capacity_factor": ("the capacity factor of a turbine that ran", 0.005, 0.9, ""),
     "rated_kw": ("one turbine's rated power", 0.1, 30_000, " kW"),
     "rotor_m": ("a rotor's diameter", 1, 350, " m"),
+    "turbines": ("a farm's number of turbines", 1, 10_000, ""),
 }
 # W per m² of rotor. Real turbines have 150 to 700, and MW taken for kW is a thousand times less.
 SPECIFIC_POWER = (30, 2000)
@@ -85,7 +88,8 @@ class Measurements:
     table: pd.DataFrame
     """Row for row: ``name``, ``named``, ``lat``, ``lon``, ``height`` (m), ``mean_speed`` (m/s),
     ``capacity_factor`` (0 to 1), ``kind``, ``start``, ``end`` (its last day), ``error``, ``rated_kw``,
-    ``rotor_m``, ``turbine``, ``commissioned`` (a year), ``offshore`` (1 or 0), ``source`` and ``line``.
+    ``rotor_m``, ``turbines`` (of the farm that the row is, or is in), ``turbine``, ``commissioned``
+    (a year), ``offshore`` (1 or 0), ``source`` and ``line``.
 
     ``error`` is a relative standard error: of the speed, or of the capacity factor in a row with no speed.
     What is not given is NaN, NaT or "".
@@ -120,7 +124,7 @@ def read_measurements(source: StrPath | pd.DataFrame, options: ReadOptions | Non
         "start": start,
         "end": end,
         "error": _error(columns, numbers["mean_speed"]),
-        **{name: numbers[name] for name in ("rated_kw", "rotor_m")},
+        **{name: numbers[name] for name in ("rated_kw", "rotor_m", "turbines")},
         "turbine": columns.words("turbine"),
         "commissioned": _commissioned(columns),
         "offshore": _offshore(columns),
@@ -177,9 +181,9 @@ def _number(columns: Columns, name: str) -> Floats:
     values, units = columns.quantity(name)
     if name == "capacity_factor":
         values = _capacity_factor(columns, values)
-    else:
+    elif name in UNITS:
         values = values * [UNITS[name].get(unit, 1) for unit in units]
-    if name in ("height", "rated_kw", "rotor_m"):
+    if name in ("height", "rated_kw", "rotor_m", "turbines"):
         # A size of 0 is how registers say that they do not know.
         values[values == 0] = np.nan
     if name == "rated_kw":

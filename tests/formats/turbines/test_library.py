@@ -120,3 +120,10 @@ def test_thrust_and_rotor_of_a_table(read, headings, cells, thrust, rotor):
     rows = [f"{start},{rest}" for start, rest in zip(["3,0", "14,2000", "25,2000"], cells, strict=True)]
     curve = read("\n".join([f"speed,power,{headings}", *rows]))
     assert (curve.thrust, curve.rotor_diameter) == (thrust and pytest.approx(thrust), rotor)
+
+
+@pytest.mark.parametrize("size", ["5.6MW/162m", "5,6 MW / 162", "5,600kW/162m", "162m/5.6MW", "5.6mw 162m"])
+def test_a_size_gives_the_generic_curve(size):
+    curve = read_turbine(size)
+    assert (curve.rated_power, curve.rotor_diameter) == (5600, 162)
+    assert read_turbine(curve) is curve

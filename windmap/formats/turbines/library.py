@@ -12,11 +12,13 @@ import numpy as np
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
 from windmap.formats.turbines.curve import ending_at, power_curve
-from windmap.physics.turbine import PowerCurve
+from windmap.physics.turbine import PowerCurve, generic_curve
 
 log = logging.getLogger(__name__)
 
 LOWEST_USUAL_CUT_OUT = 20
+_POWER, _ROTOR = r"(?P<power>\d+(?:[.,]\d+)?)\s*(?P<unit>[km])w", r"(?P<rotor>\d+(?:[.,]\d+)?)\s*"
+SIZES = [rf"{_POWER}\s*/\s*{_ROTOR}m?", rf"{_POWER}[\s,x×_-]+{_ROTOR}m", rf"{_ROTOR}m[\s/,x×_-]+{_POWER}"]
 
 
 def turbine_names() -> list[str]:
@@ -24,10 +26,17 @@ def turbine_names() -> list[str]:
     return sorted(_catalogue(), key=str.casefold)
 
 
-def read_turbine(source: str | Path, options: ReadOptions | None = None) -> PowerCurve:
-    """The power curve in a table, a .wtg or a .pow file, or of a turbine named by enough of its name."""
+def read_turbine(source: str | Path | PowerCurve, options: ReadOptions | None = None) -> PowerCurve:
+    """The power curve in a file, of a turbine named by enough of its name, or the generic one for a size.
+
+    >>> read_turbine("5.6MW/162m").name
+    'generic 5600 kW, 162 m'
+    """
+    if isinstance(source, PowerCurve):
+        return source
     path = Path(source).expanduser()
-    curve = _from_file(path, options or ReadOptions()) if path.is_file() else _named(str(source))
+    curve = _from_file(path, options or ReadOptions()) if path.is_file() else None
+    curve = curve or _of_size(str(source)) or _named(str(source))
     if curve.shares[-1] > 0 and curve.speeds[-1] < LOWEST_USUAL_CUT_OUT:
         log.warning(
             "The curve of %s ends at %g m/s, and no power is counted above that.",
@@ -49,6 +58,19 @@ def _from_file(path: Path, options: ReadOptions) -> PowerCurve:
     if path.suffix.lower() == ".pow":
         return read_pow(path, options.encoding)
     return read_power_curve(path, options)
+
+
+def _of_size(asked: str) -> PowerCurve | None:
+    size = next(filter(None, (re.fullmatch(form, asked.strip().lower()) for form in SIZES)), None)
+    if size is None:
+        return None
+    # A comma before three digits groups thousands of kW.
+    power = re.sub(r",(?=\d{3}$)", "", size["power"]) if size["unit"] == "k" else size["power"]
+    rated = float(power.replace(",", ".")) * (1000 if size["unit"] == "m" else 1)
+    rotor = float(size["rotor"].replace(",", "."))
+    if not (rotor and 100 < 1000 * rated / (np.pi / 4 * rotor**2) < 800):
+        raise InputError(f"--turbine {asked} is no real size. Give power and rotor, such as 5.6MW/162m.")
+    return generic_curve(rated, rotor)
 
 
 def _catalogue() -> dict[str, Path]:
@@ -113,5 +135,5 @@ def _full_name(asked: str) -> str:
         f"--turbine {asked} is neither a file nor a known turbine. "
         + (f"Did you mean {' or '.join(near)}? " if near else "")
         + "`windmap turbines` lists the names. "
-        "A file is a .wtg, a .pow, or a table of speed (m/s) and power (kW)."
+        "A size is written 5.6MW/162m. A file is a .wtg, a .pow, or a table of speed (m/s) and power (kW)."
     )

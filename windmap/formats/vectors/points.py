@@ -33,8 +33,8 @@ PROJECTED_NAMES = {
     "lat": "y northing north ycoord ycoordinate pointy y좌표 좌표y",
 }
 DEGREE_NAMES = {
-    "lon": PLACE_NAMES["lon"].removesuffix(" x") + " decimallongitude",
-    "lat": PLACE_NAMES["lat"].removesuffix(" y") + " decimallatitude",
+    "lon": PLACE_NAMES["lon"].removesuffix(" x") + " decimallongitude xlong",
+    "lat": PLACE_NAMES["lat"].removesuffix(" y") + " decimallatitude ylat",
 }
 # Headings that leave open which axis is the easting.
 BARE_AXIS = re.compile(r"(point|좌표)?[xy](coord(inate)?|좌표)?")
