@@ -39,7 +39,9 @@ def given_crs(source: StrPath, options: ReadOptions | None, name: str = "") -> C
 
 
 def state_crs(name: str) -> str:
-    """The advice for a file whose CRS is missing or wrong."""
+    """The advice for a file or an object whose CRS is missing or wrong."""
+    if name.startswith("<"):
+        return f"State its CRS with {'.set_crs' if not name.startswith('<Data') else '.rio.write_crs'}()."
     pair = f"{name}=EPSG:CODE"
     return "State its CRS with --file-crs " + (f'"{pair}".' if re.search(r"[^\w./:=-]", pair) else f"{pair}.")
 

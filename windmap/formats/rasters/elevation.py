@@ -3,11 +3,11 @@
 import logging
 import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
 from windmap.errors import InputError
+from windmap.formats.objects import RasterSource
 from windmap.formats.options import ReadOptions
 from windmap.formats.rasters.coast import near_sea
 from windmap.formats.rasters.raster import Raster, open_raster
@@ -49,7 +49,9 @@ SEA_MARKS = {
 }
 
 
-def open_elevation(source: str | Path, sea: str | None = None, options: ReadOptions | None = None) -> Raster:
+def open_elevation(
+    source: RasterSource, sea: str | None = None, options: ReadOptions | None = None
+) -> Raster:
     """Two bands: elevation (m) with the sea at 0, and the fraction of land.
 
     ``sea`` is one of `SEA_MARKS`, and is recognised when left out. Both bands are NaN outside the file, and

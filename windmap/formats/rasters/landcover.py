@@ -3,11 +3,11 @@
 import logging
 import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
 from windmap.errors import InputError
+from windmap.formats.objects import RasterSource
 from windmap.formats.options import ReadOptions
 from windmap.formats.rasters.credits import WORLDCOVER_2021
 from windmap.formats.rasters.raster import Raster, open_raster
@@ -77,7 +77,7 @@ class _Lengths:
 
 
 def open_landcover(
-    source: str | Path,
+    source: RasterSource,
     legend: str | None = None,
     known: Raster | None = None,
     options: ReadOptions | None = None,

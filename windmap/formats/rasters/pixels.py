@@ -104,12 +104,20 @@ def read_bands(
     """Pixels with the file's scale and offset applied, and NaN for every kind of nodata."""
     window = Window.from_slices(span(rows), span(columns))
     stored = pick(dataset.read(bands, window=window), rows, columns)
+    packing = (dataset.nodatavals, dataset.scales, dataset.offsets)
+    values = unpacked_values(stored, *([stated[band - 1] for band in bands] for stated in packing))
+    if MaskFlags.per_dataset in dataset.mask_flag_enums[0]:
+        values[:, pick(dataset.read_masks(1, window=window), rows, columns) == 0] = np.nan
+    return values
+
+
+def unpacked_values(
+    stored: np.ndarray, nodata: Sequence[float | None], scales: Sequence[float], offsets: Sequence[float]
+) -> np.ndarray:
+    """A float32 copy of stored bands, each with its scale and offset applied and with NaN for nodata."""
     with np.errstate(over="ignore"):
         values = stored.astype(np.float32)
-    nodata, scales, offsets = dataset.nodatavals, dataset.scales, dataset.offsets
-    for layer, band in zip(values, bands, strict=True):
-        scale, offset = scales[band - 1], offsets[band - 1]
-        declared = nodata[band - 1]
+    for layer, declared, scale, offset in zip(values, nodata, scales, offsets, strict=True):
         missing = ~(np.abs(layer) < LARGEST_VALUE)
         if declared is not None and abs(declared) < LARGEST_VALUE:
             missing |= layer == np.float32(declared)
@@ -122,12 +130,10 @@ def read_bands(
         if stored.itemsize > 1:
             missing |= np.isin(layer, np.array(FILL_VALUES, np.float32))
         layer[missing] = np.nan
-    if MaskFlags.per_dataset in dataset.mask_flag_enums[0]:
-        values[:, pick(dataset.read_masks(1, window=window), rows, columns) == 0] = np.nan
     return values
 
 
-def locate(source: str | Path) -> FilePixels:
+def locate(source: str | os.PathLike[str]) -> FilePixels:
     """The address that GDAL needs for a path, an archive, a URL or one of GDAL's own dataset names."""
     text = str(source)
     # pathlib drops one slash of a URL, and on Windows turns the others round.

@@ -12,6 +12,7 @@ from pyproj import CRS
 
 from windmap.errors import InputError
 from windmap.formats.crs import given_crs
+from windmap.formats.objects import RasterSource, is_path, name_of
 from windmap.formats.options import ReadOptions
 from windmap.formats.rasters import resampling
 from windmap.formats.rasters.credits import credit_of
@@ -215,9 +216,15 @@ def _patches(size: int, count: int) -> list[np.ndarray]:
 
 
 def open_raster(
-    source: str | Path, *, variables: Sequence[str] = (), options: ReadOptions | None = None
+    source: RasterSource, *, variables: Sequence[str] = (), options: ReadOptions | None = None
 ) -> Raster:
-    """Open anything that GDAL reads, by path or URL. ``variables`` chooses among those of a NetCDF file."""
+    """Open anything that GDAL reads, by path or URL, or take a DataArray with coordinates and a CRS.
+
+    ``variables`` chooses among those of a NetCDF file or a Dataset.
+    """
+    if not is_path(source):
+        name = name_of(source)
+        return raster_of_array(name, source, given_crs(name, options), variables)
     pixels = locate(source)
     return raster_of(pixels, given_crs(source, options, pixels.name), variables)
 
@@ -237,6 +244,18 @@ def raster_of(pixels: FilePixels, crs: CRS | None = None, variables: Sequence[st
         tiles = [Path(file).name for file in dataset.files[1:2]] if dataset.driver == "VRT" else []
         plain = {key.removeprefix("nc_global#"): text for key, text in tags.items()}
         return Raster(name, dataset.count, frame, pixels, tags, credit_of([name, *tiles], plain))
+
+
+def raster_of_array(name: str, source: object, crs: CRS | None, variables: Sequence[str] = ()) -> Raster:
+    """The raster in an xarray object, which is never changed. ``crs`` replaces its own."""
+    from windmap.formats.rasters import arrays
+
+    array = arrays.one_array(name, source, variables)
+    pixels, transform = arrays.pixels_of(name, array)
+    rows, columns = pixels.values.shape[-2:]
+    frame = frame_of(name, transform, (rows, columns), crs or arrays.crs_of(name, array))
+    tags = arrays.tags_of(array)
+    return Raster(name, pixels.count, frame, pixels, tags, credit_of([name], tags))
 
 
 def _variable(name: str, addresses: Sequence[str], wanted: Sequence[str]) -> str:

@@ -14,6 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from windmap.errors import InputError
 from windmap.formats.crs import given_crs, state_crs, with_datum
 from windmap.formats.disk import geopackages_on
+from windmap.formats.objects import VectorSource, is_path, name_of
 from windmap.formats.options import ReadOptions
 from windmap.formats.output import StrPath
 from windmap.formats.tables.decoding import as_utf8
@@ -41,17 +42,31 @@ def is_vector_file(source: StrPath) -> bool:
     return path.suffix.lower() in VECTOR_SUFFIXES
 
 
-def read_vectors(source: StrPath, options: ReadOptions | None = None) -> gpd.GeoDataFrame:
-    """The features of a file, in its own CRS, each with a valid geometry.
+def read_vectors(source: VectorSource, options: ReadOptions | None = None) -> gpd.GeoDataFrame:
+    """The features of a file or a GeoDataFrame, in its own CRS, each with a valid geometry.
 
     ``areas.gpkg|parks`` names one layer of a file that has several.
     """
-    name, features = file_of(source).name, read_features(source, options)
-    if (crs := given_crs(source, options)) and isinstance(features, gpd.GeoDataFrame):
-        features = features.set_crs(crs, allow_override=True)
+    if is_path(source):
+        name, features = file_of(source).name, read_features(source, options)
+        if (crs := given_crs(source, options)) and isinstance(features, gpd.GeoDataFrame):
+            features = features.set_crs(crs, allow_override=True)
+    else:
+        name, features = name_of(source), _copied(source)
     features = _checked(name, features)
     centre = features.total_bounds.reshape(2, 2).mean(axis=0)
     return features.set_crs(with_datum(name, features.crs, *centre), allow_override=True)
+
+
+def _copied(source: object) -> gpd.GeoDataFrame:
+    if isinstance(source, shapely.Geometry):
+        source = gpd.GeoSeries([source])
+    if isinstance(source, gpd.GeoSeries):
+        source = gpd.GeoDataFrame(geometry=source)
+    if not isinstance(source, gpd.GeoDataFrame) or source.active_geometry_name is None:
+        raise InputError(f"{name_of(source)} has no geometry. Give a path, or a GeoDataFrame.")
+    named_index = any(source.index.names) and not set(source.index.names) & set(source.columns)
+    return source.reset_index(drop=not named_index)
 
 
 def read_features(source: StrPath, options: ReadOptions | None = None) -> gpd.GeoDataFrame:

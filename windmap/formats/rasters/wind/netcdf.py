@@ -9,15 +9,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from pyproj import CRS
-from pyproj.exceptions import CRSError
 from rasterio.transform import Affine
 
 from windmap.errors import InputError
-from windmap.formats.crs import state_crs
+from windmap.formats.rasters.arrays import (
+    X_NAMES,
+    Y_NAMES,
+    axis,
+    one_array,
+    spacing,
+    stated_crs,
+    west_to_east,
+)
 from windmap.formats.rasters.credits import credit_of
 from windmap.formats.rasters.frame import Frame, frame_of
 from windmap.formats.rasters.pixels import FILL_VALUES, LARGEST_VALUE, ArrayPixels, FilePixels
-from windmap.formats.rasters.raster import Raster, raster_of
+from windmap.formats.rasters.raster import Raster, raster_of, raster_of_array
 from windmap.formats.rasters.wind.means import (
     MOST_CELLS,
     ModelWind,
@@ -35,8 +42,6 @@ log = logging.getLogger(__name__)
 SPEED_NAME = r"(mean_?)?(si|ws|wspd|wind_?speed|speed|sfcwind|wind)(_?mean)?_?(\d+m?)?"
 EASTWARD_NAME = r"(\d*)u(a|as|wnd|grd|_?wind)?_?(\d+m?)?"
 DIRECTION_NAME = r"(wd|wdir|wind_?(from_|to_)?dir(ection)?|dir(ection)?)_?(\d+m?)?"
-X_NAMES = ("lon", "longitude", "x", "rlon", "west_east", "easting")
-Y_NAMES = ("lat", "latitude", "y", "rlat", "south_north", "northing")
 
 
 @dataclass(frozen=True)
@@ -59,9 +64,29 @@ def read_netcdf(pixels: FilePixels, height: float | None, crs: CRS | None = None
     except (OSError, ValueError) as error:
         raise InputError(f"{name} cannot be read as NetCDF ({error}). Download it again.") from error
     with dataset:
-        if "MAP_PROJ" in dataset.attrs and {"XLAT", "XLONG"} <= set(dataset.variables):
-            return read_wrf(name, dataset, height)
-        return _averaged(pixels, dataset, _choose(name, dataset, height), crs)
+        return _read_dataset(name, dataset, height, crs, pixels)
+
+
+def read_wind_array(name: str, source: object, height: float | None, crs: CRS | None) -> ModelWind:
+    """As `read_netcdf`, for a user's Dataset, or for a DataArray of a model's output or of a raster."""
+    if isinstance(source, xr.Dataset) and "band_data" not in source:
+        if 0 not in source.coords.get("month", []):
+            return _read_dataset(name, source, height, crs)
+        source = one_array(name, source, ["mean_speed"])
+    array = one_array(name, source)
+    if any(_times(array, str(key)) is not None for key in array.dims):
+        return _read_dataset(name, array.to_dataset(name=array.name or "speed"), height, crs)
+    levels = {wind.height: wind.parts[0] for wind in _levels((array,))}
+    level = choose_height(name, heights, height) if (heights := set(filter(None, levels))) else None
+    return ModelWind(raster_of_array(name, levels[level], crs), level)
+
+
+def _read_dataset(
+    name: str, dataset: xr.Dataset, height: float | None, crs: CRS | None, file: FilePixels | None = None
+) -> ModelWind:
+    if "MAP_PROJ" in dataset.attrs and {"XLAT", "XLONG"} <= set(dataset.variables):
+        return read_wrf(name, dataset, height)
+    return _averaged(name, dataset, _choose(name, dataset, height), crs, file)
 
 
 def _choose(name: str, dataset: xr.Dataset, height: float | None) -> _Wind:
@@ -137,52 +162,6 @@ def _levels(parts: tuple[xr.DataArray, ...]) -> list[_Wind]:
     return [_Wind(parts, 10.0 if str(field.name).lower() in ("sfcwind", "uas") else None)]
 
 
-def _axis(name: str, field: xr.DataArray, names: tuple[str, ...], letter: str) -> str:
-    for dimension in map(str, field.dims):
-        if dimension in field.coords and (
-            dimension.lower() in names or field[dimension].attrs.get("axis") == letter
-        ):
-            return dimension
-    raise InputError(
-        f"{name}: {field.name} is not on a regular grid with {names[1]} or {names[2]} coordinates. "
-        "Regrid it to longitude and latitude (cdo remapbil, or gdalwarp -geoloc)."
-    )
-
-
-def _west_to_east(x: np.ndarray) -> np.ndarray:
-    """The order of the columns. An area across the first meridian or the date line starts after its gap."""
-    order = np.argsort(x)
-    gaps = np.diff(x[order])
-    return np.roll(order, -gaps.argmax() - 1) if gaps.size and gaps.max() > 1.5 * gaps.min() else order
-
-
-def _spacing(name: str, axis: xr.DataArray, *, degrees: bool) -> tuple[float, float]:
-    """The outer edge of an axis's first cell, and its step."""
-    centres = axis.values.astype(float) * (1000 if axis.attrs.get("units") == "km" else 1)
-    if len(centres) < 2:
-        raise InputError(f"{name} has only one {axis.name}, so it is no map. Download a larger area.")
-    if degrees:
-        centres = np.unwrap(centres, period=360)
-    step = (centres[-1] - centres[0]) / (len(centres) - 1)
-    if not np.abs(centres - np.linspace(centres[0], centres[-1], len(centres))).max() < abs(step) / 4:
-        raise InputError(f"{name} has uneven steps of {axis.name}. Regrid it to even ones (cdo remapbil).")
-    return centres[0] - step / 2, step
-
-
-def _crs(name: str, dataset: xr.Dataset, field: xr.DataArray, x: str) -> Any:
-    if x.lower() in ("lon", "longitude"):
-        return "EPSG:4326"
-    for key in (field.attrs.get("grid_mapping"), "spatial_ref", "crs"):
-        if key in dataset.variables:
-            try:
-                return CRS.from_cf(dataset[key].attrs)
-            except (CRSError, KeyError) as error:
-                raise InputError(f"{name}: {key} is no usable CRS ({error}). {state_crs(name)}") from error
-    if x.lower() == "rlon":
-        raise InputError(f"{name} is on a rotated grid but does not give its pole. Keep its grid_mapping.")
-    return "EPSG:4326" if "east" in field[x].attrs.get("units", "") else None
-
-
 def _calendar_date(stamp: Any) -> np.datetime64:
     """A climate model's date, kept within its month though that may have a 30 February."""
     month = np.datetime64(f"{stamp.year:04}-{stamp.month:02}")
@@ -235,9 +214,11 @@ def _from_direction(field: xr.DataArray, values: np.ndarray) -> np.ndarray:
     return np.where(np.abs(degrees) <= 360, degrees + 180 * toward, np.nan)
 
 
-def _averaged(pixels: FilePixels, dataset: xr.Dataset, wind: _Wind, given: CRS | None) -> ModelWind:
-    name, field = pixels.name, wind.parts[0]
-    x, y = _axis(name, field, X_NAMES, "X"), _axis(name, field, Y_NAMES, "Y")
+def _averaged(
+    name: str, dataset: xr.Dataset, wind: _Wind, given: CRS | None, file: FilePixels | None
+) -> ModelWind:
+    field = wind.parts[0]
+    x, y = axis(name, field, X_NAMES, "X"), axis(name, field, Y_NAMES, "Y")
     if any("pressure" in str(key).lower() or "isobaric" in str(key) or key == "plev" for key in field.coords):
         raise InputError(
             f"{name} has wind on pressure levels. Download it at a height, such as u100 and v100."
@@ -255,12 +236,14 @@ def _averaged(pixels: FilePixels, dataset: xr.Dataset, wind: _Wind, given: CRS |
     if len(wind.parts) == 2:
         check_components(name, times, _method(field))
     elif time is None and shape[0] * shape[1] > MOST_CELLS and dataset[field.name].ndim == 2:
-        variable = replace(pixels, address=f'NETCDF:"{pixels.address}":{field.name}')
+        if file is None:
+            return ModelWind(raster_of_array(name, dataset, given, [str(field.name)]), wind.height)
+        variable = replace(file, address=f'NETCDF:"{file.address}":{field.name}')
         return ModelWind(raster_of(variable, given), wind.height)
-    crs = given or _crs(name, dataset, field, x)
-    order = _west_to_east(field[x].values)
-    west, dx = _spacing(name, field[x][order], degrees=crs is not None and CRS(crs).equals("EPSG:4326"))
-    edge, dy = _spacing(name, field[y], degrees=False)
+    crs = given or stated_crs(name, dataset, field, x)
+    order = west_to_east(field[x].values)
+    west, dx = spacing(name, field[x][order], degrees=crs is not None and CRS(crs).equals("EPSG:4326"))
+    edge, dy = spacing(name, field[y], degrees=False)
     frame = frame_of(name, Affine(dx, 0, west, 0, dy, edge), shape, crs)
     factor = speed_factor(name, field.attrs.get("units"))
 

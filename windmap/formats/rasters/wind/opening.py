@@ -9,6 +9,7 @@ import numpy as np
 
 from windmap.errors import InputError
 from windmap.formats.crs import given_crs
+from windmap.formats.objects import RasterSource, is_path, name_of
 from windmap.formats.options import ReadOptions
 from windmap.formats.rasters.pixels import locate
 from windmap.formats.rasters.raster import Raster, raster_of
@@ -58,7 +59,7 @@ class _Speeds:
 
 
 def open_wind(
-    source: str | Path, height: float | None = None, options: ReadOptions | None = None
+    source: RasterSource, height: float | None = None, options: ReadOptions | None = None
 ) -> WindRaster:
     """Open a raster of mean wind speed, or average the speed in ERA5, WRF or CF NetCDF output.
 
@@ -83,7 +84,11 @@ def open_wind(
     return WindRaster(raster, float(height or stated or ASSUMED_HEIGHT), raster.credit, wind.rose)
 
 
-def _open(source: str | Path, height: float | None, options: ReadOptions | None) -> ModelWind:
+def _open(source: RasterSource, height: float | None, options: ReadOptions | None) -> ModelWind:
+    if not is_path(source):
+        from windmap.formats.rasters.wind.netcdf import read_wind_array
+
+        return read_wind_array(name_of(source), source, height, given_crs(name_of(source), options))
     pixels = locate(source)
     crs = given_crs(source, options, pixels.name)
     start = b""
