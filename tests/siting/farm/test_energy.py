@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from py_wake.examples.data import hornsrev1
-from py_wake.literature.gaussian_models import Bastankhah_PorteAgel_2014
+from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
 from pyproj import Geod, Transformer
 from scipy.special import gamma
 
@@ -20,7 +20,7 @@ V80 = PowerCurve("V80", SPEEDS, WATTS / 2e6, 2000, 80, hornsrev1.ct_curve[:, 1],
 
 def test_horns_rev_as_in_pywakes_own_example(drawn, blowing):
     site, x, y = hornsrev1.Hornsrev1Site(), hornsrev1.wt16_x, hornsrev1.wt16_y
-    theirs = Bastankhah_PorteAgel_2014(site, hornsrev1.V80(), k=0.0324555)(x, y)
+    theirs = Niayifar_PorteAgel_2016(site, hornsrev1.V80())(x, y, TI=0.075)
     gross, net = (theirs.aep(with_wake_loss=wakes).sum(["wd", "ws"]).values * 1000 for wakes in (False, True))
     share, scale, shape = (
         site.ds[name].values[:12] for name in ("Sector_frequency", "Weibull_A", "Weibull_k")
@@ -82,7 +82,8 @@ def test_p90_is_the_energy_of_the_wind_that_nine_in_ten_exceed(plain, points):
 
     doubtful, sure = farm(7, 0.3), farm(7, 0)
     assert doubtful["wake_loss"] == 0
-    assert doubtful["p90_mwh"] == pytest.approx(farm(7 * np.exp(-1.2816 * 0.3), 0)["p50_mwh"], rel=0.02)
+    poor_year = farm(7 * np.exp(-1.2816 * np.hypot(0.3, 0.045)), 0)
+    assert doubtful["p90_mwh"] == pytest.approx(poor_year["p50_mwh"], rel=0.01)
     assert doubtful["p90_mwh"] < doubtful["p75_mwh"] < sure["p90_mwh"] < sure["p75_mwh"] < sure["p50_mwh"]
     # Near rated power, energy follows the speed less closely.
     assert farm(10, 0.1)["uncertainty"]["map"] < 0.15 < 0.25 < farm(5, 0.1)["uncertainty"]["map"]
@@ -100,7 +101,7 @@ def test_wakes_follow_true_north_where_the_grid_is_turned(drawn, blowing):
     assert losses[0] == 0 and losses[1] > 0.1 and losses[2] < 0.01
 
     site = atlas.pywake_site((-15.01, 74.999, -14.98, 75.001))
-    model = Bastankhah_PorteAgel_2014(site, hornsrev1.V80(), k=0.0324555)
+    model = Niayifar_PorteAgel_2016(site, hornsrev1.V80())
     theirs = model(*Transformer.from_crs(4326, 3413).transform(lat, lon), h=80)
     gross, net = (theirs.aep(with_wake_loss=wakes).sum(["wd", "ws"]).values * 1000 for wakes in (False, True))
     assert 1 - net / gross == pytest.approx(losses.to_numpy(), abs=0.01)
@@ -119,5 +120,6 @@ def test_what_is_missing_is_named(plain, points, monkeypatch):
     with pytest.raises(InputError, match="either --layout"):
         atlas.farm(turbine=V80)
     monkeypatch.setitem(sys.modules, "py_wake", None)
+    assert atlas.farm(**options, rotor=80).summary["p50_mwh"] > 0
     with pytest.raises(InputError, match=r'pip install "windmap\[farm\]"'):
-        atlas.farm(**options)
+        atlas.pywake_site()

@@ -44,9 +44,7 @@ class Farms(Opened):
         from windmap.siting.farm.design import plan
         from windmap.siting.farm.filling import fill
         from windmap.siting.farm.layout import read_layout
-        from windmap.siting.farm.wakes import require_pywake
 
-        require_pywake()
         if (layout is None) == (area is None):
             raise InputError("Give either --layout POINTS or --area POLYGONS.")
         if layout is not None and (spacing is not None or turbines is not None):
@@ -70,7 +68,7 @@ class Farms(Opened):
         ``bounds`` is west, south, east and north in degrees. Give the hub's ``height``: PyWake reaches any
         other only by a plain log profile.
         """
-        from windmap.siting.farm.wakes import require_pywake, site
+        from windmap.siting.farm.pywake import require_pywake, site
 
         require_pywake()
         level = self._level(height)

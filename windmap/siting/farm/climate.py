@@ -7,7 +7,7 @@ import numpy as np
 from windmap.physics import lognormal, weibull
 from windmap.physics.layers import Flag
 from windmap.siting.level import Level
-from windmap.store.folder import YEAR_AND_MONTHS, Selection
+from windmap.store.folder import Selection
 
 SECTORS = np.arange(0, 360, 30)
 NO_DIRECTION = (
@@ -39,11 +39,6 @@ def sectors_of(level: Level, where: Selection) -> Sectors:
         return Sectors(ones / len(SECTORS), ones, known=False)
     ratio = rose.mean_speed / np.nansum(rose.frequency * rose.mean_speed, 0).clip(1e-6)
     return Sectors(rose.frequency, np.where(ratio > 0, ratio, 1), known=True)
-
-
-def speed_and_sigma(level: Level, where: Selection) -> list[np.ndarray]:
-    """The mean speed (m/s) and σ of the year, and then of each month."""
-    return list(level.values(["mean_speed", "sigma"], where, YEAR_AND_MONTHS).values())
 
 
 def at_sea(level: Level, where: Selection) -> np.ndarray:

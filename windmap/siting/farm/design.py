@@ -67,6 +67,36 @@ class Design:
     losses: Losses
 
 
+@dataclass(frozen=True)
+class Fleet:
+    """The design and the hub height (m) of each turbine of a farm."""
+
+    designs: list[Design]
+    heights: np.ndarray
+
+    @classmethod
+    def alike(cls, design: Design, height: float, count: int) -> "Fleet":
+        return cls([design] * count, np.full(count, float(height)))
+
+    def __getitem__(self, turbines: np.ndarray) -> "Fleet":
+        return Fleet([self.designs[at] for at in turbines], self.heights[turbines])
+
+    @property
+    def rotors(self) -> np.ndarray:
+        return np.array([design.rotor for design in self.designs])
+
+    @property
+    def rated_kw(self) -> np.ndarray:
+        return np.array([design.rated_kw for design in self.designs])
+
+    def groups(self) -> list[tuple[Design, float, np.ndarray]]:
+        """Each design and height with the indices of its turbines, the most numerous first."""
+        found: dict[tuple[Design, float], list[int]] = {}
+        for at, kind in enumerate(zip(self.designs, self.heights.tolist(), strict=True)):
+            found.setdefault(kind, []).append(at)
+        return sorted(((*kind, np.array(own)) for kind, own in found.items()), key=lambda kind: -len(kind[2]))
+
+
 def plan(
     curve: PowerCurve,
     height: float,

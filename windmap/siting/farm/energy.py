@@ -4,41 +4,52 @@ import math
 from dataclasses import asdict, dataclass
 
 import numpy as np
+import pandas as pd
 
-from windmap.physics import lognormal, weibull
+from windmap.physics import weibull
+from windmap.physics.losses import ERROR_OF_A_LOSS, POWER_CURVE_ERROR, YEAR_TO_YEAR
 from windmap.physics.turbine import STANDARD_DENSITY
-from windmap.siting.farm.climate import Sectors, at_sea, sectors_of, speed_and_sigma
-from windmap.siting.farm.design import Design
-from windmap.siting.farm.layout import Layout
+from windmap.siting.farm.climate import Sectors, at_sea, sectors_of
+from windmap.siting.farm.design import Fleet
 from windmap.siting.farm.wakes import waked_power
 from windmap.siting.level import Level
+from windmap.store.cells import Indices
 
-# Standard deviations below the median, for the energy that is exceeded with these chances.
-QUANTILES = {"p75": 0.6745, "p90": 1.2816}
-# Assumed standard deviations: of a year's mean speed, of the energy by the curve, and of a loss.
-YEAR_TO_YEAR, POWER_CURVE_ERROR, ERROR_OF_A_LOSS = 0.04, 0.04, 0.25
+# The energy that is exceeded with a chance: standard deviations below the median, and the years in the mean.
+QUANTILES = {"p75": (0.6745, 1), "p90": (1.2816, 1), "p90_10y": (1.2816, 10), "p90_20y": (1.2816, 20)}
 
 
 @dataclass(frozen=True)
 class Energy:
     amounts: dict[str, np.ndarray]
-    """MWh by (month, turbine): ``gross``, what ``wake`` and each loss take, ``p50``, ``p75`` and ``p90``."""
+    """MWh by (month, turbine): ``gross``, what ``wake`` and each loss take, ``p50``, and the `QUANTILES`."""
     uncertainty: dict[str, float]
-    """Standard deviations of ln energy, by cause and in ``total``."""
+    """Standard deviations of ln energy of one year, by cause and in ``total``."""
     mean_speed: np.ndarray
     sectors: Sectors
     offshore: bool
 
 
-def assess(level: Level, layout: Layout, design: Design) -> Energy:
-    """The gross energy is that of `Atlas.site`. PyWake's power in each wind gives the share that is left."""
-    where, sectors = layout.cells, sectors_of(level, layout.cells)
-    offshore = bool(at_sea(level, where).mean() > 0.5)
-    power = waked_power(design, layout.places, offshore)
-    speed, sigma = speed_and_sigma(level, where)
-    density = lognormal.air_density(level.support("elevation", where) + level.height)
-    in_standard_air = speed[1:] * (density / STANDARD_DENSITY) ** (1 / 3)
-    months = [sectors.weibulls(*month) for month in zip(in_standard_air, sigma[1:], strict=True)]
+def year_to_year(level: Level) -> dict[str, float | str]:
+    """The standard ``deviation`` of ln annual mean speed, and its ``source``."""
+    return level.store.manifest.get("year_to_year") or {"deviation": YEAR_TO_YEAR, "source": "the default"}
+
+
+def assess(level: Level, where: tuple[Indices, Indices], places: np.ndarray, fleet: Fleet) -> Energy:
+    """The gross energy is that of `Atlas.site`. The power in each wind gives the share that wakes leave."""
+    sectors, offshore = sectors_of(level, where), bool(at_sea(level, where).mean() > 0.5)
+    power = waked_power(fleet, places, offshore)
+    gross, in_standard_air, sigma = np.empty((3, 12, len(places)))
+    mean_speed, map_error = np.empty((2, len(places)))
+    for design, height, own in fleet.groups():
+        hub = level if height == level.height else Level(level.store, height)
+        cells = where[0][own], where[1][own]
+        gross[:, own] = hub.turbine_yield(design.curve, cells)["energy_mwh"][1:]
+        speed, sigma[:, own], density = hub.distribution(cells)
+        in_standard_air[:, own] = speed * (density / STANDARD_DENSITY) ** (1 / 3)
+        year = hub.values(["mean_speed", "uncertainty"], cells)
+        mean_speed[own], map_error[own] = year["mean_speed"][0], year["uncertainty"][0]
+    months = [sectors.weibulls(*month) for month in zip(in_standard_air, sigma, strict=True)]
     shape, scale = np.array(months).swapaxes(0, 1)[..., None]
     edges = np.append(power.speeds - 0.5, power.speeds[-1] + 0.5)
 
@@ -47,31 +58,26 @@ def assess(level: Level, layout: Layout, design: Design) -> Energy:
         time = np.diff(weibull.cdf(edges, shape, scale * np.exp(-np.reshape(less_wind, (-1, 1)))))
         return np.asarray((sectors.frequency[..., None] * time * shares).sum((1, 3)).clip(1e-12))
 
-    gross = level.turbine_yield(design.curve, where)["energy_mwh"][1:].astype(float)
     waked = mean(power.waked)
     amounts = {"gross": gross, "wake": gross * (1 - waked / mean(power.free))}
-    p50 = gross - amounts["wake"]
-    for name, share in asdict(design.losses).items():
-        amounts[name], p50 = p50 * share, p50 * (1 - share)
+    p50 = after_wakes = gross - amounts["wake"]
+    for name, shares in pd.DataFrame([asdict(design.losses) for design in fleet.designs]).items():
+        amounts[str(name)], p50 = p50 * shares.to_numpy(), p50 * (1 - shares.to_numpy())
     amounts["p50"] = p50
 
     def in_less_wind(error: np.ndarray | float) -> np.ndarray:
         return np.asarray(p50 * mean(power.waked, error) / waked)
 
-    def fall(error: np.ndarray | float) -> float:
-        return abs(float(np.log(p50.sum() / in_less_wind(error).sum())))
+    def fall(energy: np.ndarray) -> float:
+        return abs(float(np.log(p50.sum() / energy.sum())))
 
-    # Turbines so near each other share the map's error, so it does not average out.
-    map_error = level.values(["uncertainty"], where)["uncertainty"][0]
-    speed_error, wake_loss = np.hypot(map_error, YEAR_TO_YEAR), amounts["wake"].sum() / gross.sum()
-    others = {
-        "power_curve": POWER_CURVE_ERROR,
-        "losses": float(ERROR_OF_A_LOSS * np.hypot(wake_loss, 1 - design.losses.efficiency)),
-    }
-    other_error = math.hypot(*others.values())
-    for name, deviations in QUANTILES.items():
-        low, error = in_less_wind(deviations * speed_error), deviations * other_error
-        amounts[name] = low / low.sum() * p50.sum() * np.exp(-np.hypot(fall(deviations * speed_error), error))
-    causes = {"map": fall(map_error), "year_to_year": fall(YEAR_TO_YEAR)} | others
-    total = float(np.hypot(fall(speed_error), other_error))
-    return Energy(amounts, causes | {"total": total}, speed[0], sectors, offshore)
+    losses = 1 - after_wakes.sum() / gross.sum(), 1 - p50.sum() / after_wakes.sum()
+    others = {"power_curve": POWER_CURVE_ERROR, "losses": ERROR_OF_A_LOSS * math.hypot(*losses)}
+    other_error, one_year = math.hypot(*others.values()), float(year_to_year(level)["deviation"])
+    for name, (deviations, years) in QUANTILES.items():
+        # Good and bad years average out. The map's error does not, over years or over turbines so near.
+        low = in_less_wind(deviations * np.hypot(map_error, one_year / math.sqrt(years)))
+        amounts[name] = low / low.sum() * p50.sum() * np.exp(-np.hypot(fall(low), deviations * other_error))
+    causes = {"map": fall(in_less_wind(map_error)), "year_to_year": fall(in_less_wind(one_year))} | others
+    total = math.hypot(fall(in_less_wind(np.hypot(map_error, one_year))), other_error)
+    return Energy(amounts, causes | {"total": total}, mean_speed, sectors, offshore)

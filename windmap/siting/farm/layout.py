@@ -39,8 +39,12 @@ class Layout:
 
     @property
     def places(self) -> np.ndarray:
-        """Metres east and north of the farm's middle, as complex numbers."""
-        return on_ground(self.lon, self.lat, (central_longitude(self.lon), float(self.lat.mean())))
+        return places_of(self.lon, self.lat)
+
+
+def places_of(lon: Floats, lat: Floats) -> np.ndarray:
+    """Metres east and north of the turbines' middle, as complex numbers."""
+    return on_ground(lon, lat, (central_longitude(lon), float(lat.mean())))
 
 
 def on_ground(lon: Floats, lat: Floats, origin: tuple[float, float]) -> np.ndarray:
