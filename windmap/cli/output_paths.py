@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from windmap.errors import InputError
-from windmap.formats.output import refuse_to_replace_inputs
+from windmap.formats.output import check_writable, refuse_to_replace_inputs
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg")
 
@@ -16,8 +16,7 @@ def check_outputs(files: Sequence[Path | None], picture: Path | None, inputs: Se
     seen = set()
     for path in filter(None, [*files, picture]):
         refuse_to_replace_inputs(path, inputs)
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Give the name of a file to write.")
+        check_writable(path)
         if path.resolve() in seen:
             raise InputError(f"{path} is given for two outputs. Give each its own name.")
         seen.add(path.resolve())

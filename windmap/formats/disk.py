@@ -27,9 +27,9 @@ def has_locks(path: Path) -> bool:
 
 
 @contextmanager
-def geopackages_on(path: Path) -> Iterator[None]:
+def geopackages_on(path: Path, suffix: str = ".gpkg") -> Iterator[None]:
     """Let GeoPackages be read and written at ``path``, even if its disk has no locks."""
-    if GDAL_FILE_LAYER in os.environ or has_locks(path):
+    if suffix.lower() != ".gpkg" or GDAL_FILE_LAYER in os.environ or has_locks(path):
         yield
         return
     os.environ[GDAL_FILE_LAYER] = "YES"
@@ -37,6 +37,15 @@ def geopackages_on(path: Path) -> Iterator[None]:
         yield
     finally:
         os.environ.pop(GDAL_FILE_LAYER, None)
+
+
+def is_held(path: Path) -> bool:
+    """Whether another program has a file open in a way that bars replacing it, as happens on Windows."""
+    try:
+        path.rename(path)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
 
 
 def sync(*paths: Path) -> None:

@@ -1,6 +1,8 @@
 """Tables written so that a spreadsheet shows text as text and numbers as numbers."""
 
+import io
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +32,7 @@ OTHER_FORMATS = {
     ".tif",
 }
 WORKBOOK_ROWS = 1_048_575
-ROWS_AT_ONCE = 200_000
+CELLS_AT_ONCE = 2_000_000
 
 
 def write_table(frame: pd.DataFrame, path: StrPath) -> None:
@@ -57,8 +59,9 @@ def _write_text(frame: pd.DataFrame, path: Path, delimiter: str) -> None:
     with igzip.open(path, "wb") if path.suffix.lower() == ".gz" else path.open("wb") as file:
         headings = _cells(pd.Series([str(name) for name in frame.columns], dtype=str), delimiter)
         file.write((delimiter.join(headings.to_pylist()) + "\n").encode())
-        for start in range(0, len(frame), ROWS_AT_ONCE):
-            part = frame.iloc[start : start + ROWS_AT_ONCE]
+        rows = CELLS_AT_ONCE // max(frame.shape[1], 10) + 1
+        for start in range(0, len(frame), rows):
+            part = frame.iloc[start : start + rows]
             columns = [_cells(column, delimiter) for _, column in part.items()]
             file.write(
                 ("\n".join(pc.binary_join_element_wise(*columns, delimiter).to_pylist()) + "\n").encode()
@@ -95,10 +98,19 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
         text.data_type = "s"
         return text
 
-    sheet.append([cell(str(name)) for name in frame.columns])
-    for row in zip(*(_workbook_values(column) for _, column in frame.items()), strict=True):
-        sheet.append([cell(value) for value in row])
-    book.save(path)
+    packed = io.BytesIO()
+    try:
+        sheet.append([cell(str(name)) for name in frame.columns])
+        for row in zip(*(_workbook_values(column) for _, column in frame.items()), strict=True):
+            sheet.append([cell(value) for value in row])
+        sheet.close()
+    except Exception:
+        # openpyxl spools the rows to a file. Left open, it would fail again at exit, with a traceback.
+        with suppress(Exception):
+            sheet._writer.close()
+        raise
+    book.save(packed)
+    path.write_bytes(packed.getbuffer())
 
 
 def _workbook_values(column: pd.Series) -> list[object]:

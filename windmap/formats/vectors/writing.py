@@ -2,19 +2,20 @@
 
 import json
 import logging
+import secrets
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from pyogrio import vsi_rmtree, write_dataframe
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from windmap.errors import InputError
-from windmap.formats.disk import geopackages_on, sync
-from windmap.formats.output import StrPath, refuse_to_replace_inputs
+from windmap.formats.output import StrPath, check_writable, refuse_to_replace_inputs, replacing
 from windmap.formats.tables.files import write_table
 from windmap.formats.tables.headings import listing
 from windmap.formats.vectors.reading import file_of
@@ -28,8 +29,7 @@ SHAPEFILE_NAME_BYTES = 10
 
 def check_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> None:
     """Stop, before the work starts, if `write_features` could not or should not write ``path``."""
-    if Path(path).is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file to write.")
+    check_writable(path)
     refuse_to_replace_inputs(path, [file_of(source) for source in inputs if source])
     if Path(path).suffix.lower() not in (*DRIVERS, *TABLES):
         raise InputError(
@@ -48,27 +48,40 @@ def write_features(features: gpd.GeoDataFrame, path: StrPath) -> None:
         return
     if driver == "ESRI Shapefile":
         _warn_of_long_names(features, path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # In a folder, since a shapefile is several files and a layer takes its name from its file.
-    with TemporaryDirectory(dir=path.parent, prefix=".windmap-") as folder:
+    with replacing(path) as temporary:
+        _write_layer(features, temporary, driver, path.stem)
+
+
+def write_geopackage(layers: Mapping[str, pd.DataFrame], path: StrPath) -> None:
+    """Write several layers, and tables with no geometry, by name into one GeoPackage."""
+    with replacing(path) as temporary:
+        for name, features in layers.items():
+            _write_layer(features, temporary, "GPKG", name)
+
+
+def _write_layer(features: pd.DataFrame, path: Path, driver: str, layer: str) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Column names longer|Normalized/laundered")
+        # A shapefile's field has room for 8 digits before the point and 15 after. Only later ones are lost.
+        warnings.filterwarnings("ignore", r"Value -?\d{1,8}\.\d+(e-\d+)? of field")
+        options = _options(features, driver)
         try:
-            with warnings.catch_warnings(), geopackages_on(path.parent):
-                warnings.filterwarnings("ignore", "Column names longer|Normalized/laundered")
-                features.to_file(
-                    Path(folder, path.name),
-                    driver=driver,
-                    index=False,
-                    encoding="UTF-8",
-                    **_options(features, driver),
-                )
-        except (DataSourceError, DataLayerError) as error:
-            raise InputError(f"{path} cannot be written ({error}). Try .gpkg or .csv.") from error
-        sync(*Path(folder).iterdir())
-        if driver == "ESRI Shapefile":
-            for index in (".qix", ".sbn", ".sbx"):
-                path.with_suffix(index).unlink(missing_ok=True)
-        for part in Path(folder).iterdir():
-            part.replace(path.parent / part.name)
+            write_dataframe(features, path, layer, driver, encoding="UTF-8", **options)
+        except (DataSourceError, DataLayerError):
+            _check_format(features, path, driver)
+            raise
+
+
+def _check_format(features: pd.DataFrame, path: Path, driver: str) -> None:
+    """Stop if the format cannot hold the features. A trial in memory tells that from a full disk."""
+    trial = f"/vsimem/{secrets.token_hex(8)}"
+    try:
+        write_dataframe(features, f"{trial}/{path.name}", driver=driver, **_options(features, driver))
+    except (DataSourceError, DataLayerError) as error:
+        raise InputError(f"{path.name} cannot be written ({error}). Try .gpkg or .csv.") from error
+    finally:
+        with suppress(OSError):
+            vsi_rmtree(trial)
 
 
 def with_results(features: gpd.GeoDataFrame, results: pd.DataFrame) -> gpd.GeoDataFrame:
@@ -110,7 +123,7 @@ def _warn_of_long_names(features: gpd.GeoDataFrame, path: Path) -> None:
         log.warning("%s: a shapefile cuts column names to 10 bytes. A .gpkg keeps them whole.", path.name)
 
 
-def _options(features: gpd.GeoDataFrame, driver: str) -> dict[str, str]:
+def _options(features: pd.DataFrame, driver: str) -> dict[str, str]:
     if driver == "GeoJSON":
         # GDAL then turns it into degrees, and cuts what crosses the date line.
         return {"RFC7946": "YES", "COORDINATE_PRECISION": "12"}

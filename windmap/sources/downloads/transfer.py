@@ -90,7 +90,7 @@ class Client:
             if fault := _page(path) or check(path):
                 raise InputError(f"{path} {fault}. Delete it, or save {address} in its place.")
             return path
-        with replacing(path) as temporary:
+        with replacing(path, read_back=False) as temporary:
             self.request(address, path, temporary, lambda _: _page(temporary) or check(temporary))
             if KEY in address:
                 # A reply may repeat the request.
