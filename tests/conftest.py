@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.clusters import cluster, cluster_processes, synthetic_layers  # noqa: F401
 from windmap.cli import main
+from windmap.errors import on_command_line
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -32,6 +33,13 @@ def skip_unless(present, reason):
     """Skip on a machine that lacks something, but fail under .ci/run, which must run everything."""
     if not present:
         (pytest.fail if os.environ.get("FAIL_ON_SKIP") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def messages_as_written():
+    """Tests match a message as its source has it, with flags. test_errors.py tests the wording for Python."""
+    with on_command_line():
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from windmap.atlas.description import describe, write_manifest
 from windmap.atlas.inputs import gather
 from windmap.atlas.recipe import Recipe
+from windmap.errors import as_written
 from windmap.field.inputs import Inputs
 from windmap.field.model import Model, fit
 from windmap.pictures.map_picture import write_map
@@ -79,7 +80,7 @@ class _Collector(logging.Handler):
         self._heard = logging.getLogger("windmap").hasHandlers()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.messages.append(record.getMessage())
+        self.messages.append(as_written(record))
         # Any handler switches off Python's own printing of warnings.
         if not self._heard and logging.lastResort:
             logging.lastResort.handle(record)

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import pandas as pd
 import xarray as xr
 from geopandas import GeoDataFrame
 
-from windmap.atlas.recipe import KOREA, NO_WIND, NONE, Recipe
+from windmap.atlas.recipe import KOREA, NO_WIND, NONE, Recipe, unwrapped
 from windmap.errors import InputError
 from windmap.field import grid as grids
 from windmap.field.coverage import (
@@ -21,6 +20,7 @@ from windmap.field.coverage import (
     check_stations,
     check_strays,
     distance_to_region,
+    region_text,
 )
 from windmap.field.grid import Grid
 from windmap.field.hub import lift_to_hub
@@ -29,6 +29,7 @@ from windmap.field.mean_wind import bundled
 from windmap.field.mean_wind.roses import BackgroundRoses, RegionalRose, StatedRose, StationRoses
 from windmap.field.terrain.surface import Surface
 from windmap.formats.measurements import SPELLINGS, read_measurements
+from windmap.formats.objects import name_of
 from windmap.formats.options import ReadOptions
 from windmap.formats.rasters.elevation import open_elevation
 from windmap.formats.rasters.landcover import open_landcover
@@ -66,9 +67,10 @@ def gather(recipe: Recipe) -> Inputs:
     method, grid, surface = METHODS[recipe.method], _asked_grid(recipe), _surface(recipe)
     background = None
     if recipe.wind not in (None, NO_WIND):
-        background = open_wind(recipe.wind, recipe.wind_height, recipe.reading)
+        background = open_wind(unwrapped(recipe.wind), recipe.wind_height, recipe.reading)
     bundled_wind = not recipe.records and recipe.wind is None
     turbine, measured = _turbine(recipe), _measured(recipe, bundled_wind and method.uses_flow)
+    _refuse_without_wind(recipe, grid)
     listed = _listed_stations(recipe)
     stations = None if _has_no_stations(recipe, grid) else _stations(recipe, listed)
     if stations:
@@ -114,11 +116,14 @@ def gather(recipe: Recipe) -> Inputs:
 
 
 def _surface(recipe: Recipe) -> Surface:
-    dem = open_elevation(recipe.dem, recipe.dem_sea, recipe.reading) if recipe.dem else None
+    dem = open_elevation(unwrapped(recipe.dem), recipe.dem_sea, recipe.reading) if recipe.dem else None
     if not recipe.landcover:
         return Surface.of(dem)
     return Surface.of(
-        dem, open_landcover(recipe.landcover, recipe.landcover_legend, worldwide_cover(), recipe.reading)
+        dem,
+        open_landcover(
+            unwrapped(recipe.landcover), recipe.landcover_legend, worldwide_cover(), recipe.reading
+        ),
     )
 
 
@@ -127,7 +132,7 @@ def _turbine(recipe: Recipe) -> PowerCurve | None:
         if "capacity_factor" in recipe.layers:
             raise InputError("The layer capacity_factor needs --turbine. `windmap turbines` lists the names.")
         return None
-    return read_turbine(recipe.turbine, _for_side_tables(recipe))
+    return read_turbine(unwrapped(recipe.turbine), _for_side_tables(recipe))
 
 
 def _for_side_tables(recipe: Recipe) -> ReadOptions:
@@ -154,16 +159,29 @@ def _measured(recipe: Recipe, with_bundled: bool) -> pd.DataFrame | None:
     own = [source for source in recipe.measured if source != NONE]
     sources = [(korea.MEASURED_FILE, None)] * (with_bundled and NONE not in recipe.measured)
     tables = [read_measurements(*source).table for source in sources]
-    tables += [read_measurements(source, _for_side_tables(recipe)).table for source in own]
+    tables += [read_measurements(unwrapped(source), _for_side_tables(recipe)).table for source in own]
     return pd.concat(tables, ignore_index=True) if tables else None
+
+
+def _far_from_korea(grid: Grid | None) -> bool:
+    stations = korea.korea_stations()
+    return grid is not None and distance_to_region(stations["lon"], stations["lat"], grid) > FARTHEST
+
+
+def _refuse_without_wind(recipe: Recipe, grid: Grid | None) -> None:
+    if grid is None or recipe.records or recipe.wind not in (None, NO_WIND) or not _far_from_korea(grid):
+        return
+    mast = " Measurements correct a background, but cannot replace one." * bool(recipe.measured)
+    raise InputError(
+        f"The bundled wind covers only South Korea, and this region ({region_text(grid)}) has no other.{mast}"
+        " Give a background with --wind RASTER, which `windmap fetch` downloads, or give the records of its "
+        "stations. If you meant Korea, check that --bounds is west,south,east,north."
+    )
 
 
 def _has_no_stations(recipe: Recipe, grid: Grid | None) -> bool:
     """A background with no records takes the bundled ones, unless the region is far from them."""
-    if recipe.records or recipe.wind in (None, NO_WIND) or grid is None:
-        return False
-    bundled_stations = korea.korea_stations()
-    if distance_to_region(bundled_stations["lon"], bundled_stations["lat"], grid) <= FARTHEST:
+    if recipe.records or recipe.wind in (None, NO_WIND) or not _far_from_korea(grid):
         return False
     needs_records = {
         "--method paper": not METHODS[recipe.method].uses_flow,
@@ -171,8 +189,9 @@ def _has_no_stations(recipe: Recipe, grid: Grid | None) -> bool:
         "--fill": recipe.fill,
         "--typical-year": recipe.typical_year,
     }
-    for option in [option for option, given in needs_records.items() if given][:1]:
-        raise InputError(f"{option} needs station records of the region. Give some, or leave it out.")
+    for option, given in needs_records.items():
+        if given:
+            raise InputError(f"{option} needs station records of the region. Give some, or leave it out.")
     return True
 
 
@@ -186,16 +205,18 @@ def _roses(
     if recipe.rose is not None:
         from windmap.formats.roses import read_rose
 
-        frequency, speed = read_rose(recipe.rose, _for_side_tables(recipe))
+        frequency, speed = read_rose(unwrapped(recipe.rose), _for_side_tables(recipe))
         rose = Rose.of(frequency, frequency if speed is None else frequency * speed)
-        return StatedRose(f"the rose in {Path(recipe.rose).name}", rose), networks
+        return StatedRose(f"the rose in {name_of(unwrapped(recipe.rose))}", rose), networks
     if recipe.directions and not recipe.records and recipe.wind is None:
         raise InputError("The bundled mean wind has its own directions. Add --wind to use --directions.")
     if background and background.rose and not recipe.directions:
         return BackgroundRoses(background.rose), networks
     sitings = [stations.sitings] if stations else []
     if recipe.directions:
-        others = wind_networks(recipe.directions, None, _for_records(recipe), ["speed", "direction"])
+        others = wind_networks(
+            unwrapped(recipe.directions), None, _for_records(recipe), ["speed", "direction"]
+        )
         networks, sitings = [*networks, *others], [*sitings, resolve_stations(others, listed)]
     if sitings and (roses := station_roses(networks, pd.concat(sitings))) is not None:
         return StationRoses(roses), networks
@@ -212,7 +233,7 @@ def _listed_stations(recipe: Recipe) -> GeoDataFrame | None:
         return None
     from windmap.formats.records.station_list import read_stations
 
-    return read_stations(recipe.stations, recipe.reading)
+    return read_stations(unwrapped(recipe.stations), recipe.reading)
 
 
 def _grid_around(climate: xr.Dataset, recipe: Recipe) -> Grid:
@@ -226,7 +247,9 @@ def asked_bounds(recipe: Recipe) -> Sequence[float] | None:
         return recipe.bounds
     from windmap.formats.vectors.reading import read_vectors
 
-    lon, lat = read_vectors(recipe.region, recipe.reading).to_crs(4326).get_coordinates().to_numpy().T
+    lon, lat = (
+        read_vectors(unwrapped(recipe.region), recipe.reading).to_crs(4326).get_coordinates().to_numpy().T
+    )
     lon = grids.unwrapped(lon, grids.central_longitude(lon))
     if np.ptp(lon) == 0 or np.ptp(lat) == 0:
         raise InputError(f"{recipe.region} encloses no area. Give --region a file of polygons.")
@@ -247,7 +270,7 @@ def _stations(recipe: Recipe, listed: GeoDataFrame | None) -> _Stations:
     typical = recipe.typical_year or ("wind" if recipe.method == "paper" else None)
     # A fill must know which values are earlier estimates.
     variables = None if typical else ["speed", "direction", *["source"] * bool(recipe.fill)]
-    networks = wind_networks(recipe.records, recipe.years, _for_records(recipe), variables)
+    networks = wind_networks(unwrapped(recipe.records), recipe.years, _for_records(recipe), variables)
     formats = list(dict.fromkeys(name for network in networks for name in network.attrs.get("formats", [])))
     account: dict[str, Any] = {"formats": formats, "left_out": left_out(networks)}
     sitings = resolve_stations(networks, listed)

@@ -2,16 +2,25 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from windmap.atlas.recipe import NO_WIND, NONE, Recipe
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from windmap.atlas.recipe import NO_WIND, NONE, InMemory, Recipe
 from windmap.field.mean_wind import bundled
 from windmap.field.model import Model
+from windmap.formats.objects import listed
 from windmap.formats.rasters.pixels import locate
 from windmap.formats.vectors.reading import file_of
+from windmap.physics.turbine import PowerCurve
 from windmap.sources import korea
+
+MOST_HASHED_BYTES = 2**29
 
 
 def checksums(model: Model, recipe: Recipe) -> list[dict[str, Any]]:
@@ -25,26 +34,47 @@ def checksums(model: Model, recipe: Recipe) -> list[dict[str, Any]]:
         if model.inputs.method.uses_flow and NONE not in recipe.measured:
             own.append(("measured", korea.MEASURED_FILE))
     entries = [_entry(role, f"bundled: {path.name}", path) for role, path in own]
-    for role in ("records", "stations", "directions"):
-        if sources := getattr(recipe, role):
-            from windmap.formats.records.files import input_files
+    for role in (
+        "records",
+        "stations",
+        "directions",
+        "wind",
+        "dem",
+        "landcover",
+        "region",
+        "measured",
+        "rose",
+        "turbine",
+    ):
+        entries += _entries(role, listed(getattr(recipe, role)))
+    return entries
 
-            entries += [_entry(role, str(path), path) for path in input_files(sources)]
-    for role in ("wind", "dem", "landcover", "region"):
-        if (source := getattr(recipe, role)) not in (None, NO_WIND):
-            entries.append(_entry(role, _without_secrets(source), file_of(source)))
-    tables = [
-        *(("measured", source) for source in recipe.measured),
-        ("rose", recipe.rose),
-        ("turbine", recipe.turbine),
-    ]
+
+def _entries(role: str, sources: list[Any]) -> list[dict[str, Any]]:
+    entries = [_object_entry(role, source) for source in sources if isinstance(source, InMemory)]
+    paths = [source for source in sources if isinstance(source, str)]
+    if paths and role in ("records", "stations", "directions"):
+        from windmap.formats.records.files import input_files
+
+        return entries + [_entry(role, str(path), path) for path in input_files(paths)]
+    # The others may be words, such as none or a turbine's name.
+    if role in ("measured", "rose", "turbine"):
+        return entries + [_entry(role, path, file_of(path)) for path in paths if file_of(path).is_file()]
     return entries + [
-        _entry(role, str(name), Path(str(name))) for role, name in tables if Path(str(name)).is_file()
+        _entry(role, _without_secrets(path), file_of(path)) for path in paths if path != NO_WIND
     ]
 
 
 def stated_options(recipe: Recipe) -> dict[str, Any]:
-    return {name: _without_secrets(value) for name, value in asdict(recipe).items()}
+    return {name: _stated(value) for name, value in vars(recipe).items()} | {
+        "reading": asdict(recipe.reading)
+    }
+
+
+def _stated(option: Any) -> Any:
+    if isinstance(option, tuple):
+        return [_stated(item) for item in option]
+    return repr(option) if isinstance(option, InMemory) else _without_secrets(option)
 
 
 def _without_secrets(option: Any) -> Any:
@@ -63,3 +93,29 @@ def _entry(role: str, name: str, path: Path) -> dict[str, Any]:
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
     return {"role": role, "path": name, "bytes": path.stat().st_size, "sha256": digest}
+
+
+def _object_entry(role: str, source: InMemory) -> dict[str, Any]:
+    """The checksum is of the values. As with a URL, a large array has none: only a window of it is read."""
+    entry = {"role": role, "path": repr(source), "object": type(source.value).__name__}
+    if getattr(source.value, "nbytes", 0) > MOST_HASHED_BYTES:
+        return entry | {"bytes": None, "sha256": None}
+    digest, size = hashlib.sha256(), 0
+    for part in _content(source.value):
+        digest.update(part)
+        size += len(part)
+    return entry | {"bytes": size, "sha256": digest.hexdigest()}
+
+
+def _content(value: Any) -> Iterator[bytes]:
+    if isinstance(value, xr.DataArray):
+        value = value.to_dataset(name="values")
+    if isinstance(value, pd.DataFrame | pd.Series):
+        yield value.to_csv().encode(errors="replace")
+    elif isinstance(value, xr.Dataset | PowerCurve):
+        parts = value.compute().variables if isinstance(value, xr.Dataset) else vars(value)
+        for name in sorted(parts, key=str):
+            array = np.asarray(parts[name])
+            yield str(array.tolist()).encode(errors="replace") if array.dtype == object else array.tobytes()
+    else:
+        yield value.wkb

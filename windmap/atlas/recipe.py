@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from windmap.errors import InputError
+from windmap.formats.objects import is_path, listed, name_of
 from windmap.formats.options import MAPPINGS, ReadOptions
 from windmap.physics.layers import LAYERS
 from windmap.physics.methods import HEIGHT_RANGE, METHODS
 from windmap.physics.rose import COMPASS_POINTS
 
-Source = str | Path
+Source = Any
+"""A path, or the object that would be read from it."""
 RECIPE_VERSION = 1
 NO_WIND = NONE = "none"
 KOREA = "korea"
@@ -23,11 +25,44 @@ _EXTENTS = ("region", "bounds", "grid")
 _FILES = ("wind", "dem", "landcover", "region")
 _FILE_LISTS = ("records", "stations", "directions", "measured")
 DEFAULT_LAYERS = tuple(name for name in LAYERS if name != "capacity_factor")
+_RASTERS, _RECORDS = ("DataArray", "Dataset"), ("Dataset", "DataArray", "DataFrame")
+# The classes that each option takes in place of a file. By name, since importing them is slow.
+_OBJECTS = {
+    "records": _RECORDS,
+    "directions": _RECORDS,
+    "stations": ("GeoDataFrame", "DataFrame"),
+    "measured": ("GeoDataFrame", "DataFrame"),
+    "rose": ("DataFrame",),
+    "turbine": ("PowerCurve", "DataFrame"),
+    "region": ("GeoDataFrame", "GeoSeries", "BaseGeometry"),
+    **dict.fromkeys(("wind", "dem", "landcover"), _RASTERS),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InMemory:
+    """An object in place of a path. Unlike an array or a table, it can be compared and tested for truth."""
+
+    value: Any
+
+    def __repr__(self) -> str:
+        name = name_of(self.value)
+        return name if name.startswith("<") else f"<{type(self.value).__name__} from {name}>"
+
+
+def unwrapped(option: Any) -> Any:
+    """What a reader takes for an option: its path or object, or a list of them."""
+    if isinstance(option, tuple):
+        return [unwrapped(item) for item in option]
+    return option.value if isinstance(option, InMemory) else option
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
     """What to map, from which inputs. Each field is the `windmap build` option of the same name.
+
+    In place of a file, records may be a Dataset, a raster a DataArray, a table or a layer a DataFrame or a
+    GeoDataFrame, and a turbine a `PowerCurve`. No object is changed.
 
     >>> Recipe(heights="100, 120", layers="mwed").heights
     (100.0, 120.0)
@@ -59,10 +94,10 @@ class Recipe:
     reading: ReadOptions = field(default_factory=ReadOptions)
 
     def __post_init__(self) -> None:
-        tidy: dict[str, Any] = {name: _paths(name, getattr(self, name)) for name in _FILE_LISTS}
-        tidy |= {
-            name: _paths(name, [value])[0] for name in _FILES if (value := getattr(self, name)) is not None
+        tidy: dict[str, Any] = {
+            name: tuple(_source(name, item) for item in _several(getattr(self, name))) for name in _FILE_LISTS
         }
+        tidy |= {name: _source(name, value) for name in _FILES if (value := getattr(self, name)) is not None}
         for name in ("years", "grid", "crs", "method", "typical_year", "fill", "landcover_legend", "dem_sea"):
             if (value := getattr(self, name)) is not None:
                 tidy[name] = str(value).strip() if name == "crs" else str(value).strip().lower()
@@ -76,7 +111,7 @@ class Recipe:
         if self.rose is not None:
             tidy["rose"] = _degrees_or_path(self.rose)
         if self.turbine is not None:
-            tidy["turbine"] = _paths("turbine", [self.turbine])[0]
+            tidy["turbine"] = _source("turbine", self.turbine)
         if isinstance(self.wind, str) and self.wind.lower() == NO_WIND:
             tidy["wind"] = NO_WIND
         for name, value in tidy.items():
@@ -111,8 +146,9 @@ class Recipe:
                 "directions": self.directions,
                 "rose": self.rose is not None,
             }
-            for name in [name for name in unused if unused[name]][:1]:
-                raise InputError(f"--method paper has no use for --{name}. Leave one of the two out.")
+            for name, given in unused.items():
+                if given:
+                    raise InputError(f"--method paper has no use for --{name}. Leave one of the two out.")
         if self.dem_sea and not self.dem:
             raise InputError("--dem-sea describes a --dem raster, but none is given.")
         if self.landcover_legend and not self.landcover:
@@ -132,7 +168,7 @@ class Recipe:
         return replace(self, **options)
 
     @classmethod
-    def read(cls, path: Source) -> "Recipe":
+    def read(cls, path: str | Path) -> "Recipe":
         """A recipe from a TOML file, whose paths count from the file's own folder."""
         path = Path(path)
         options = {name.replace("-", "_"): value for name, value in _load(path).items()}
@@ -199,7 +235,7 @@ def _beside(recipe: Path, source: str | None) -> str | None:
     return os.path.normpath(recipe.parent / Path(source).expanduser())
 
 
-def _degrees_or_path(rose: Any) -> float | str:
+def _degrees_or_path(rose: Any) -> float | str | InMemory:
     """
     >>> _degrees_or_path("270°"), _degrees_or_path("wsw"), _degrees_or_path("mast.tab")
     (270.0, 247.5, 'mast.tab')
@@ -210,7 +246,7 @@ def _degrees_or_path(rose: Any) -> float | str:
     try:
         degrees = float(text)
     except ValueError:
-        return _paths("rose", [rose])[0]
+        return _source("rose", rose)
     if not 0 <= degrees <= 360:
         raise InputError(
             f"--rose takes a file, or the degrees from 0 to 360 that the wind comes from, not {text}."
@@ -224,11 +260,21 @@ def _listed(value: Any) -> list[Any]:
     return list(value) if hasattr(value, "__iter__") else [value]
 
 
-def _paths(name: str, value: Any) -> tuple[str, ...]:
-    items = [value] if isinstance(value, str | os.PathLike) else _listed(value)
-    if not all(isinstance(item, str | os.PathLike) for item in items):
-        raise InputError(f"{name} takes the path of a file, not {type(items[0]).__name__}.")
-    return tuple(os.fspath(item) for item in items)
+def _several(value: Any) -> list[Any]:
+    return [] if value is None else listed(value)
+
+
+def _source(name: str, value: Any) -> str | InMemory:
+    if is_path(value):
+        return os.fspath(value)
+    if isinstance(value, InMemory):
+        return value
+    if not any(kind.__name__ in _OBJECTS[name] for kind in type(value).__mro__):
+        raise InputError(
+            f"{name} takes the path of a file, not {type(value).__name__}. In Python it also takes a "
+            f"{_OBJECTS[name][0]}."
+        )
+    return InMemory(value)
 
 
 def _numbers(name: str, value: Any) -> tuple[float, ...]:

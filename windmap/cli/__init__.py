@@ -13,7 +13,7 @@ import typer
 
 from windmap import __version__
 from windmap.cli import commands
-from windmap.errors import InputError
+from windmap.errors import InputError, on_command_line
 
 __all__ = ["main"]
 
@@ -49,6 +49,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     return application
 
 
+@on_command_line()
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command. Bad input, and a file that cannot be read or written, exit with 2 and one message."""
     if arguments is None:

@@ -1,6 +1,7 @@
 """Inputs that are Python objects in place of files: how they are told from paths, and named."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
@@ -31,3 +32,9 @@ def name_of(source: Any) -> str:
         return Path(str(file).partition("?")[0]).name
     name = source.name if hasattr(kind, "name") else None
     return f"<{kind.__name__} {name}>" if name else f"<{kind.__name__}>"
+
+
+def listed(sources: Any) -> list[Any]:
+    """One input or several, as a list. A table or a dataset is one, though it can be iterated over."""
+    one = is_path(sources) or hasattr(sources, "attrs") or not isinstance(sources, Iterable)
+    return [sources] if one else list(sources)

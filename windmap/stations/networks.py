@@ -8,6 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from windmap.errors import InputError
+from windmap.formats.objects import name_of
 from windmap.formats.options import ReadOptions
 from windmap.formats.tables.headings import listing
 from windmap.sources.korea import korea_records
@@ -18,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def wind_networks(
-    sources: Sequence[str | Path],
+    sources: Sequence[str | Path | xr.Dataset],
     years: str | None,
     reading: ReadOptions,
     variables: Sequence[str] | None = ("speed",),
@@ -57,17 +58,17 @@ def left_out(networks: Sequence[xr.Dataset]) -> dict[str, int]:
     return dict(sum((Counter(network.attrs["left_out"]) for network in networks), Counter()))
 
 
-def _read(sources: Sequence[str | Path], reading: ReadOptions) -> list[xr.Dataset]:
+def _read(sources: Sequence[str | Path | xr.Dataset], reading: ReadOptions) -> list[xr.Dataset]:
     if not sources:
         log.info("Reading the bundled KMA records")
         return [korea_records()]
-    from windmap.formats.records.files import read_networks
+    from windmap.formats.records.datasets import networks_in
 
     log.info("Reading the records")
-    read = read_networks(sources, reading)
+    read = networks_in(sources, reading)
     networks = [network for network in read if "speed" in network]
     if not networks:
-        files, unused = ", ".join(map(str, sources)), read[0].attrs["unused_columns"]
+        files, unused = ", ".join(map(name_of, sources)), read[0].attrs.get("unused_columns")
         mend = f" If it is one of {listing(unused)}, name it with --column speed=COLUMN." if unused else ""
         raise InputError(f"{files} holds no wind speed.{mend}")
     if windless := [str(station) for n in read if "speed" not in n for station in n["station"].values]:
