@@ -1,4 +1,8 @@
-"""What lies between the gross yield of turbines and their meter."""
+"""What lies between the gross yield of turbines and their meter: wakes, other losses and age.
+
+`physics.wakes` gives the wakes of a layout in each wind. `wake_loss` is its quick form, for many turbines or
+for no layout. It rests on a turbine's crowding: the sum over its neighbours of (distance in rotors)^−1.5.
+"""
 
 import math
 from dataclasses import astuple, dataclass
@@ -7,13 +11,28 @@ import numpy as np
 
 from windmap.physics.arrays import Array
 
-# The share of energy that wakes take, for each factor of e in the number of turbines. These follow the wake
-# model of `windmap farm` on grids of 2 to 100 turbines: 4 by 7 rotors apart on land, and 7 by 7 at sea.
-WAKE_GROWTH_ON_LAND = 0.03
-WAKE_GROWTH_AT_SEA = 0.021
-LARGEST_TYPICAL_FARM = 200
+# The ambient turbulence intensity at the hub. Assumed; the second is that of PyWake's Horns Rev example.
 TURBULENCE_ON_LAND, TURBULENCE_AT_SEA = 0.12, 0.075
+# The quick form, fitted to `physics.wakes` on 900 real layouts in three winds, and to no meter. Distances are
+# in rotor diameters. `benchmarks/farms.py quick` gives its error.
+WAKE_SCALE, CROWDING_POWER, PART_LOAD_POWER = 0.205, 0.87, 1.14
+# Wakes last longer in the smoother air at sea. Fitted likewise, on grids of 100 turbines.
+WAKE_SCALE_AT_SEA = 0.235
+DISTANCE_POWER, WAKE_REACH = 1.5, 50
+# Turbines are built closer than the first distance (rotors) only across the prevailing wind. At the second,
+# the wind is taken never to blow along their row. Assumed, and borne out by meters in Brazil's trade winds.
+OPEN_ROW, CLOSED_ROW = 4, 2
+# Crowding for each factor of e in a farm's turbines: the median of 500 real layouts on land in the US.
+CROWDING_ON_LAND = 0.107
+# The ground of a turbine at sea, in square rotor diameters: Horns Rev 1 has 7 by 7.
+GROUND_AT_SEA = 49
+# The share of yield lost a year: 13 % in 17 years, in 917 US farms (Hamilton et al. 2020, Joule 4). The
+# default `Losses` are taken as those of mid-life (years), and ageing as ended at the last age.
+AGEING, MID_LIFE, OLDEST = 0.0082, 10, 40
+# The standard deviation of ln annual mean speed where no records tell it. Korea's stations have 0.048, and
+# the Dutch ones 0.041.
 YEAR_TO_YEAR = 0.045
+# Assumed standard deviations: of ln energy by a power curve, and of a loss as a share of itself.
 POWER_CURVE_ERROR, ERROR_OF_A_LOSS = 0.04, 0.25
 
 
@@ -44,13 +63,60 @@ class Losses:
         return math.prod(1 - loss for loss in astuple(self))
 
 
-def typical_wake_loss(turbines: Array, offshore: Array = False) -> Array:
-    """The share of gross energy that wakes take in a farm of this many turbines, whose layout is not known.
+def ageing(years: Array) -> Array:
+    """The yield of turbines of this age over that at mid-life, which is 1 where the age is NaN.
 
-    A larger group than `LARGEST_TYPICAL_FARM` is taken as several farms.
-
-    >>> typical_wake_loss(np.array([1, 10, 80]), offshore=np.array([False, False, True])).round(3).tolist()
-    [0.0, 0.069, 0.092]
+    >>> round(float(ageing(17) / ageing(0)), 2)
+    0.87
     """
-    growth = np.where(offshore, WAKE_GROWTH_AT_SEA, WAKE_GROWTH_ON_LAND)
-    return growth * np.log(np.clip(turbines, 1, LARGEST_TYPICAL_FARM))
+    return (1 - AGEING) ** np.nan_to_num(np.clip(years, 0, OLDEST) - MID_LIFE)
+
+
+def wake_loss(crowding: Array, gross_factor: Array, offshore: Array = False) -> Array:
+    """The share of energy that wakes take. It falls as the gross capacity factor rises: at full load, a
+    slower wind costs nothing.
+
+    Horns Rev 1, where PyWake's example loses 8.3 % by the same wake model:
+
+    >>> round(float(wake_loss(grid_crowding(80, 7 * 7), 0.53, offshore=True)), 2)
+    0.08
+    """
+    part_load = np.maximum(1 - gross_factor, 0) ** PART_LOAD_POWER
+    scale = np.where(offshore, WAKE_SCALE_AT_SEA, WAKE_SCALE)
+    return -np.expm1(-scale * crowding**CROWDING_POWER * part_load)
+
+
+def layout_crowding(turbine: Array, offset: Array, count: int) -> Array:
+    """The crowding of ``count`` turbines, from pairs: a ``turbine``'s index, and the ``offset`` of one of its
+    neighbours, as east + 1j · north in the neighbour's rotor diameters.
+    """
+    distance = np.abs(offset)
+    weight = _weight(distance)
+    # Doubled bearings add up along a row and cancel in a grid, so this is the part that stands in one line.
+    doubled = weight * (offset / distance) ** 2
+    in_line = np.hypot(np.bincount(turbine, doubled.real, count), np.bincount(turbine, doubled.imag, count))
+    nearest = np.full(count, np.inf)
+    np.minimum.at(nearest, turbine, distance)
+    across_wind = np.interp(nearest, [CLOSED_ROW, OPEN_ROW], [1, 0])
+    return np.maximum(np.bincount(turbine, weight, count) - across_wind * in_line, 0)
+
+
+def grid_crowding(turbines: Array, ground: Array) -> Array:
+    """The mean crowding in a square farm whose turbines each take ``ground`` square rotor diameters."""
+    side, spacing = np.sqrt(np.maximum(turbines, 1)), np.sqrt(ground)
+    steps = range(int(WAKE_REACH / np.min(spacing, initial=WAKE_REACH)) + 1)
+    # So many turbines, on average, stand this many rows to either side of one.
+    rows = [np.maximum(1 - step / side, 0) * (2 if step else 1) for step in steps]
+    return sum(
+        (rows[i] * rows[j] * _weight(spacing * math.hypot(i, j)) for i in steps for j in steps if i or j),
+        0 * side,
+    )
+
+
+def usual_crowding(turbines: Array, offshore: Array) -> Array:
+    """The mean crowding in a built farm of which only the number of turbines is known."""
+    return np.where(offshore, grid_crowding(turbines, GROUND_AT_SEA), CROWDING_ON_LAND * np.log(turbines))
+
+
+def _weight(rotors: Array) -> Array:
+    return (rotors < WAKE_REACH) * np.maximum(rotors, 1.5) ** -DISTANCE_POWER

@@ -25,7 +25,9 @@ def test_turbines_megawatts_and_net_energy(atlas, degrees):
     assert areas["mw"].to_numpy() == pytest.approx(areas["turbines"] * 3.37, 1e-3)
     assert areas["net_gwh"].to_numpy() == pytest.approx(areas["mw"] * areas["capacity_factor"] * 8.76, 1e-4)
     gross = atlas.site(*degrees(0.5, 0.5)[::-1], turbine=TURBINE)["turbine"]["capacity_factor"]
-    assert areas["capacity_factor"][2] == pytest.approx(gross * 0.868 * (1 - 0.03 * np.log(13)), 1e-3)
+    filled = atlas.farm(area=areas[2:], turbine=TURBINE, height=80, turbines=13).summary
+    assert filled["gross_mwh"] == pytest.approx(gross * filled["mw"] * 8760, 1e-3)
+    assert areas["capacity_factor"][2] == pytest.approx(filled["capacity_factor"], 0.015)
     closer = atlas.screen(turbine=TURBINE, spacing=3)
     assert closer["turbines"][2] == 39 and closer["capacity_factor"][2] < 0.9 * areas["capacity_factor"][2]
     curtailed = atlas.screen(turbine=TURBINE, losses={"curtailment": "10%"})

@@ -5,13 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from windmap.physics.losses import typical_wake_loss
+from windmap.physics.losses import grid_crowding, wake_loss
 from windmap.siting.farm.design import YEAR_HOURS, Design, Spacing
 from windmap.siting.level import Level, rounded
 from windmap.store.folder import Selection
-
-# The wakes of `windmap farm` grow with about this power of the number of turbines on a km².
-CROWDING_EXPONENT = 0.75
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,7 @@ class Capacity:
         usual = np.where(offshore, Spacing.usual(True).ground, Spacing.usual(False).ground)
         ground = design.spacing.ground if design.spacing else usual
         turbines = np.rint(area_km2 * 1e6 / (ground * design.rotor**2)).astype(int)
-        after_wakes = (1 - typical_wake_loss(turbines, offshore)) ** ((usual / ground) ** CROWDING_EXPONENT)
+        after_wakes = 1 - wake_loss(grid_crowding(np.asarray(turbines), ground), gross, offshore)
         net, megawatts = gross * after_wakes * design.losses.efficiency, turbines * design.rated_kw / 1000
         results = {"mw": megawatts, "net_gwh": net * megawatts * YEAR_HOURS / 1000, "capacity_factor": net}
         return pd.DataFrame({"turbines": turbines} | {name: rounded(part) for name, part in results.items()})

@@ -12,11 +12,12 @@ from scipy.spatial import KDTree
 
 from windmap.errors import InputError
 from windmap.field.heights import HubClimate
+from windmap.field.mean_wind.measurements.crowding import crowding
 from windmap.formats.turbines.library import read_turbine
 from windmap.neighbours import earth_centred, weighted_mean
 from windmap.physics import lognormal
 from windmap.physics.layers import MONTH_DAYS
-from windmap.physics.losses import Losses, typical_wake_loss
+from windmap.physics.losses import YEAR_TO_YEAR, Losses, ageing, wake_loss
 from windmap.physics.scores import NORMAL_90
 from windmap.physics.turbine import PowerCurve, capacity_factor, generic_curve
 
@@ -27,15 +28,13 @@ Floats = NDArray[np.floating]
 # Speeds this close (m) are of one mast. Turbines this close are of one farm, as are those on one meter.
 SAME_MAST, SAME_FARM, SAME_METER = 100, 1000, 10_000
 # What is assumed of a farm that the table does not describe.
-USUAL_HEIGHT, USUAL_SPECIFIC_POWER, USUAL_FARM_TURBINES = 80.0, 320.0, 10
-# Turbines lose this share of their yield a year, from the first age on. The default losses are the second's.
-AGEING, AGEING_FROM, USUAL_AGE = 0.01, 5, 10
+USUAL_HEIGHT, USUAL_SPECIFIC_POWER, USUAL_RATED_KW = 80.0, 320.0, 2000.0
 # Standard errors of ln yield: of a meter's unknown losses, and of an unknown power curve.
 METER_ERROR, UNKNOWN_TURBINE_ERROR = 0.065, 0.13
 # Standard errors of ln mean speed: of an instrument, of an unknown hub height, and of one year.
 INSTRUMENT_ERRORS = {"mast": 0.02, "lidar": 0.03, "sodar": 0.04, "nacelle": 0.07}
 UNKNOWN_INSTRUMENT_ERROR, UNKNOWN_HEIGHT_ERROR = 0.03, 0.04
-YEAR_ERROR, UNKNOWN_PERIOD_YEARS = 0.045, 4
+UNKNOWN_PERIOD_YEARS = 4
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,9 @@ class Rows:
 
     table: pd.DataFrame
     """The table as read, with ``height`` filled in and these added: ``metered``, ``measured`` (the speed, or
-    the capacity factor), ``place`` (rows that are one piece of evidence), ``efficiency`` (net over gross
-    yield), ``speed_error`` and ``yield_error`` (usual ones), and ``curve`` (an index of ``curves``)."""
+    the capacity factor), ``place`` (rows that are one piece of evidence), ``crowding`` (for wakes),
+    ``efficiency`` (what age and other losses leave), ``speed_error`` and ``yield_error`` (usual ones), and
+    ``curve`` (an index of ``curves``)."""
     days: Floats
     """(month, row): the days of each calendar month that were measured."""
     curves: list[PowerCurve]
@@ -67,7 +67,9 @@ class Rows:
         for index, curve in enumerate(self.curves):
             own = np.flatnonzero(self.column("curve") == index)
             cube = speed[:, own] ** 3 * lognormal.pattern_factor(sigma[:, own])
-            months[:, own] = capacity_factor(curve, speed[:, own], cube, density[own])
+            gross = capacity_factor(curve, speed[:, own], cube, density[..., own])
+            wakes = wake_loss(self.column("crowding")[own], gross, self.column("offshore")[own] > 0)
+            months[:, own] = gross * (1 - wakes)
         return weighted_mean(months, self.days, 0) * self.column("efficiency")
 
     def elasticity(self, climate: HubClimate, log_factor: Floats | float = 0.0) -> Floats:
@@ -125,10 +127,12 @@ def prepare_rows(table: pd.DataFrame, at_sea: NDArray[np.bool_]) -> Rows:
     height_error = UNKNOWN_HEIGHT_ERROR * table["height"].isna()
     instrument_error = table["kind"].map(INSTRUMENT_ERRORS).astype(float).fillna(UNKNOWN_INSTRUMENT_ERROR)
     days = _days(table)
-    period_error = YEAR_ERROR / np.sqrt(days.sum(0) / 365)
+    period_error = YEAR_TO_YEAR / np.sqrt(days.sum(0) / 365)
+    middle = pd.concat([table["start"].dt.year, table["end"].dt.year], axis=1).mean(axis=1)
     table = table.assign(
+        crowding=crowding(table.assign(middle=middle, rotor_m=_rotors(table, curves))),
         height=table["height"].fillna(pd.Series(usual_height)),
-        efficiency=np.where(metered, _efficiency(table), 1),
+        efficiency=np.where(metered, Losses().efficiency * ageing(middle - table["commissioned"]), 1),
         speed_error=np.hypot(np.where(metered, height_error, instrument_error), period_error),
         yield_error=metered * np.hypot(METER_ERROR, UNKNOWN_TURBINE_ERROR * ~known_turbine),
     )
@@ -181,17 +185,12 @@ def _curves(table: pd.DataFrame) -> tuple[list[PowerCurve], NDArray[np.intp], ND
     return curves, index, (is_named | specific_power.notna()).to_numpy()
 
 
-def _efficiency(table: pd.DataFrame) -> Floats:
-    """Net over gross yield: wakes by the size of the farm, the usual losses, and age."""
-    spots = table.drop_duplicates(["place", "lat", "lon"]).groupby("place").size()
-    turbines = table["place"].map(spots).to_numpy()
-    turbines = np.where(
-        table["kind"].str.contains("farm|park|plant") & (turbines == 1), USUAL_FARM_TURBINES, turbines
-    )
-    wakes = typical_wake_loss(turbines, table["offshore"].to_numpy() > 0)
-    middle = pd.concat([table["start"].dt.year, table["end"].dt.year], axis=1).mean(axis=1)
-    age = (middle - table["commissioned"]).clip(AGEING_FROM, 40).fillna(USUAL_AGE).to_numpy()
-    return np.asarray((1 - wakes) * Losses().efficiency * (1 - AGEING) ** (age - USUAL_AGE))
+def _rotors(table: pd.DataFrame, curves: list[PowerCurve]) -> pd.Series:
+    """Each row's rotor diameter (m): as stated, as its named turbine has it, or as is usual for its power."""
+    named = pd.Series([curve.rotor_diameter for curve in curves], dtype=float)
+    named = table["curve"].map(named).where(table["turbine"] != "")
+    usual = np.sqrt(4000 / np.pi * table["rated_kw"].fillna(USUAL_RATED_KW) / USUAL_SPECIFIC_POWER)
+    return table["rotor_m"].fillna(named).fillna(usual)
 
 
 def _days(table: pd.DataFrame) -> Floats:
