@@ -15,6 +15,7 @@ from windmap.formats.rasters.pixels import quiet_about_position
 from windmap.physics.layers import BYTE_NODATA, LAYERS, STACKS, SUPPORT_LAYERS
 from windmap.physics.methods import HEIGHT_RANGE, HUB_HEIGHT, METHODS
 from windmap.store.cells import BLOCK, Cells, Indices
+from windmap.store.fingerprint import check_unchanged, common_fingerprint
 from windmap.store.manifest import MANIFEST, layer_file, read_manifest
 
 Selection: TypeAlias = Window | tuple[Indices, Indices]
@@ -35,6 +36,9 @@ class Store:
             self.layers = [name for name in LAYERS if name in manifest["layers"]]
             self.method = METHODS[manifest["method"]]
             self.default_height = HUB_HEIGHT if HUB_HEIGHT in self.heights else self.heights[-1]
+            self._fingerprint = common_fingerprint(self.folder, manifest)
+        except InputError:
+            raise
         except (LookupError, TypeError, ValueError) as error:
             raise InputError(
                 f"{self.folder / MANIFEST} is damaged ({error!r}). Build the atlas again."
@@ -51,6 +55,7 @@ class Store:
         relative = layer_file(name, None if name in SUPPORT_LAYERS | STACKS else height)
         if not (self.folder / relative).is_file():
             raise InputError(f"{self.folder} lacks {relative}. Copy the whole folder, or build it again.")
+        check_unchanged(self.folder / relative, self._fingerprint)
         return self.folder / relative
 
     def stack(self, name: str, where: Selection) -> np.ndarray | None:

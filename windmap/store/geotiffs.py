@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -18,13 +18,16 @@ import rioxarray  # noqa: F401  (registers the `rio` accessor)
 import xarray as xr
 from dask.highlevelgraph import HighLevelGraph
 from dask.optimization import cull
+from isal.isal_zlib import crc32
 from rasterio.io import MemoryFile
 
 from windmap.errors import InputError
 from windmap.field.layers import CHUNK
+from windmap.formats.output.failures import explained
 from windmap.formats.rasters.cog.layout import Spool
 from windmap.formats.rasters.cog.tiles import TILE, Precision, Pyramid, Statistics
 from windmap.physics.layers import BYTE_NODATA, STACKS
+from windmap.store.fingerprint import TAG
 from windmap.store.manifest import layer_file
 from windmap.store.scheduler import run_in_order
 
@@ -105,7 +108,7 @@ def write_layers(layers: xr.Dataset, folder: Path, client: "Client | None" = Non
     georeference = _georeference(layers)
     chunks, count = _chunks(layers, images)
     pyramids = [image.pyramid() for image in images]
-    with _writing(folder):
+    with explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         scratch = TemporaryDirectory(prefix=".tiles-", dir=folder, ignore_cleanup_errors=True)
     with scratch, closing(run_in_order(chunks, client)) as results:
@@ -113,12 +116,13 @@ def write_layers(layers: xr.Dataset, folder: Path, client: "Client | None" = Non
             Spool(Path(scratch.name, f"{number}.tiles"), image.shape, len(image.descriptions))
             for number, image in enumerate(images)
         ]
-        reported = time.monotonic()
+        reported, checksum = time.monotonic(), 0
         for done, parts in enumerate(results, 1):
             for image, pyramid, spool, part in zip(images, pyramids, spools, parts, strict=True):
                 pyramid.merge(part)
-                with _writing(image.path):
+                with explained(image.path):
                     spool.append(pyramid.tiles)
+                checksum += _checksum(image, pyramid)
                 pyramid.tiles.clear()
                 part.tiles.clear()
             if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
@@ -126,23 +130,20 @@ def write_layers(layers: xr.Dataset, folder: Path, client: "Client | None" = Non
                 reported = time.monotonic()
         finished = [Path(scratch.name, f"{number}.tif") for number in range(len(images))]
         for image, pyramid, spool, path in zip(images, pyramids, spools, finished, strict=True):
-            template = _template(image, georeference, pyramid.statistics)
-            with _writing(image.path):
+            template = _template(image, georeference, pyramid.statistics, f"{checksum:x}")
+            with explained(image.path):
                 spool.finish(path, template)
                 (folder / image.path).parent.mkdir(exist_ok=True)
         return [path.replace(folder / image.path) for image, path in zip(images, finished, strict=True)]
 
 
-@contextmanager
-def _writing(name: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise OSError(
-            error.errno,
-            f"Could not write {name}: {error.strerror or error}. "
-            "Free some space on that disk, or choose another output folder.",
-        ) from error
+def _checksum(image: _Image, pyramid: Pyramid) -> int:
+    """Of the finished tiles. It is a sum, so the order in which they come does not matter."""
+    return sum(
+        crc32(tile, crc32(f"{image.path} {place} {band}".encode()))
+        for place, bands in pyramid.tiles.items()
+        for band, tile in enumerate(bands)
+    )
 
 
 def _images(layers: xr.Dataset) -> list[_Image]:
@@ -197,7 +198,7 @@ def _georeference(layers: xr.Dataset) -> dict[str, Any]:
     raise InputError("A GeoTIFF cannot hold this CRS. Choose a common projection, such as UTM.")
 
 
-def _template(image: _Image, georeference: dict[str, Any], statistics: Statistics) -> bytes:
+def _template(image: _Image, georeference: dict[str, Any], statistics: Statistics, fingerprint: str) -> bytes:
     """A GeoTIFF of one cell that has all the tags of the image."""
     floating = image.dtype == "float32"
     with MemoryFile() as memory:
@@ -221,7 +222,7 @@ def _template(image: _Image, georeference: dict[str, Any], statistics: Statistic
         ) as template:
             template.descriptions = image.descriptions
             template.units = [image.units] * template.count
-            template.update_tags(long_name=image.long_name, units=image.units)
+            template.update_tags(long_name=image.long_name, units=image.units, **{TAG: fingerprint})
             for band in range(template.count):
                 template.update_tags(band + 1, **statistics.tags(band, image.shape[0] * image.shape[1]))
         return bytes(memory.getbuffer())
