@@ -1,8 +1,10 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import windkit
 
-from windmap.formats.wasp import tab_text
+from windmap.formats.wasp import SectorClimate, tab_text, wrg_rows
 
 
 def test_windkit_reads_the_same_wind(tmp_path):
@@ -16,3 +18,15 @@ def test_windkit_reads_the_same_wind(tmp_path):
     assert climate["wdfreq"].values == pytest.approx([0.5, 0.3, 0.2, 0], abs=0.01)
     shares = (climate["wsfreq"] * climate["wdfreq"]).sum("sector")
     assert float((shares * climate["wsbin"]).sum()) == pytest.approx(speed.mean(), abs=0.01)
+
+
+@pytest.mark.parametrize("height", [80, 112.5, 150])
+@pytest.mark.parametrize("elevation", [-412.3, 5321.7])
+def test_a_wrg_reads_alike_by_widths_and_by_spaces(height, elevation):
+    one = np.ones(1)
+    climate = SectorClimate(np.eye(12)[:, :1], np.full((12, 1), 11.0), 2500 * one)
+    line = wrg_rows(-1234567.5 * one, 10_000_500 * one, elevation * one, height, 1500 * one, climate)
+    # The widths of WAsP's resource file.
+    edges = np.cumsum([0, 10, 10, 10, 8, 5, 5, 6, 15, 3, *[4, 4, 5] * 12])
+    fields = [line[start:stop].strip() for start, stop in pairwise(edges)]
+    assert fields == line.split() and (float(fields[3]), float(fields[4])) == (elevation, height)

@@ -1,6 +1,8 @@
+import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
+import shapely
 import windkit
 import xarray as xr
 from pyproj import CRS, Proj
@@ -150,3 +152,9 @@ def test_the_command_agrees_with_site_on_a_built_atlas(cli, jeju_atlas, tmp_path
     with xr.open_dataset(tmp_path / "a.nc") as file:
         assert file["mwed"].item() == pytest.approx(year["mwed"], rel=1e-5)
         assert "Korea Meteorological Administration" in file.acknowledgement
+
+
+def test_features_in_any_crs_give_the_area(store, tmp_path):
+    area = gpd.GeoSeries([shapely.box(1_001_200, 1_797_200, 1_002_800, 1_798_800)], crs=5179)
+    export(Level(store()), tmp_path / "a.wrg", bounds=area)
+    assert (tmp_path / "a.wrg").read_text().startswith("2 2 1001500 1797500 1000")

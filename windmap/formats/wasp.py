@@ -1,5 +1,7 @@
 """WAsP's files: a point's ``.tab`` of frequencies by sector and speed, and a ``.wrg`` grid of Weibulls."""
 
+import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -74,13 +76,33 @@ def _tab_text(counts: Floats, width: float, height: float, title: str, lat: floa
     totals = counts.sum(0)
     per_mille = enumerate(1000 * counts / np.where(totals > 0, totals, 1), 1)
     lines = [
-        " ".join(title.split()).encode("ascii", "replace").decode(),
+        _romanised(" ".join(title.split())),
         f"{lat:.5f} {lon:.5f} {height:.2f}",
         f"{len(totals)} 1.00 0.00",
         " " * 5 + "".join(f" {share:8.3f}" for share in 100 * totals / totals.sum()),
         *(f"{top * width:5.1f}" + "".join(f" {share:8.3f}" for share in row) for top, row in per_mille),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _romanised(text: str) -> str:
+    """Hangul in Latin letters, and Latin without accents, as WAsP knows no UTF-8. Other scripts stay.
+
+    >>> _romanised("대관령 Río Høvsøre 北")
+    'Daegwanryeong Rio Hovsore 北'
+    """
+
+    def spelt(character: str) -> str:
+        name = unicodedata.name(character, "")
+        if found := re.match(r"HANGUL SYLLABLE (\w+)|LATIN (?:SMALL|CAPITAL) LETTER (\w\w?)\b", name):
+            return found[2] if character.isupper() else (found[1] or found[2]).lower()
+        return character
+
+    def word(found: re.Match[str]) -> str:
+        letters = "".join(map(spelt, found[0]))
+        return letters if found[0][0].islower() else letters[0].upper() + letters[1:]
+
+    return re.sub(r"\w+", word, unicodedata.normalize("NFC", text))
 
 
 def wrg_header(x: Floats, y: Floats, resolution: float) -> str:
@@ -93,7 +115,7 @@ def wrg_rows(
 ) -> str:
     """A line of fixed widths for each cell. A cell with no data has frequencies and scales of 0.
 
-    Each sector has its frequency in per mille, A in tenths of m/s and k in hundredths.
+    Each sector has its frequency in per mille, A in tenths of m/s and k in hundredths. A space leads each.
     """
     known = np.isfinite(climate.mean_cube + climate.mean_speed.sum(0))
     frequency, speed = (np.where(known, values, 1 / len(values)) for values in climate[:2])
@@ -103,7 +125,7 @@ def wrg_rows(
     speed = speed * mean / (frequency * speed).sum(0)
     shape, scale = SectorClimate(frequency, speed, cube).weibulls()
     sectors = np.stack(
-        np.broadcast_arrays(per_mille, _rounded_in_turn(10 * scale, frequency), 100 * shape), 1
+        np.broadcast_arrays(per_mille.clip(max=999), _rounded_in_turn(10 * scale, frequency), 100 * shape), 1
     )
     whole_shape, whole_scale = weibull.from_moments(mean, cube)
     # Readers divide by k, so it is never 0.
@@ -111,13 +133,14 @@ def wrg_rows(
     fields = [
         (x, 10, 2),
         (y, 10, 2),
-        (np.nan_to_num(elevation), 8, 1),
+        (np.nan_to_num(elevation), 7, 1),
         (np.where(known, whole_scale, 0), 5, 2),
         (np.where(known, whole_shape, 2), 6, 3),
         (np.where(known, power_density, 0), 15, 1),
     ]
     cells = [[_fitted(value, width, most) for value in values.tolist()] for values, width, most in fields]
-    cells.insert(3, [f"{height:5.1f}" if height % 1 else _fitted(height, 5, 1)] * len(x))
+    # A height such as 112.5 fills its five places, so the elevation's last is the space before it.
+    cells.insert(3, [f" {height:5.1f}"] * len(x))
     line = "GridPoint " + "%s" * len(cells) + f"{len(sectors):3d}" + "%4d%4d%5d" * len(sectors) + "\n"
     numbers = sectors.reshape(-1, len(x)).astype(int).tolist()
     return "".join(line % row for row in zip(*cells, *numbers, strict=True))

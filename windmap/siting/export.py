@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,9 +12,9 @@ from pyproj import CRS
 from rasterio.windows import Window
 
 from windmap.errors import InputError
-from windmap.field.grid import Floats, grid_for_bounds
+from windmap.field.grid import Floats, central_longitude, grid_for_bounds, unwrapped
 from windmap.formats import wasp
-from windmap.formats.output import StrPath, refuse_to_replace_inputs, replacing
+from windmap.formats.output import StrPath, refuse_to_replace_inputs, replacing, write_text
 from windmap.formats.rasters.cf import Variable, write_cf
 from windmap.physics import lognormal
 from windmap.physics.layers import LAYERS, PERIOD_LAYERS, SUPPORT_LAYERS
@@ -37,7 +38,7 @@ def export(
     *,
     lat: float | None = None,
     lon: float | None = None,
-    bounds: Sequence[float] | None = None,
+    bounds: Any = None,
 ) -> None:
     """See `Atlas.export`. The file appears whole or not at all."""
     store, suffix = level.store, Path(path).suffix.lower()
@@ -51,18 +52,17 @@ def export(
         level.require_distribution(f"A {suffix} file")
     refuse_to_replace_inputs(path, [store.folder / name for name in store.manifest["files"]])
     point = None if lat is None or lon is None else (lat, lon)
-    window = _point_window(level, *point) if point else _area_window(store.cells, bounds)
+    window = _point_window(level, *point) if point else _area_window(store.cells, _in_degrees(bounds))
     note = _direction_note(level, window, suffix)
-    with replacing(path) as temporary:
-        if suffix == ".nc":
-            _write_netcdf(level, window, temporary, note)
-        elif suffix == ".wrg":
-            _write_wrg(level, window, temporary)
-        elif point:
-            frequency, speed, cube = _climate(level, window)
-            climate = wasp.SectorClimate(frequency[:, 0, 0], speed[:, 0, 0], cube[0, 0])
-            title = f"windmap: modelled, not measured. {note}"
-            temporary.write_text(wasp.climate_tab_text(climate, level.height, title, *point), "ascii")
+    if suffix == ".nc":
+        _write_netcdf(level, window, Path(path), note)
+    elif suffix == ".wrg":
+        _write_wrg(level, window, Path(path))
+    elif point:
+        frequency, speed, cube = _climate(level, window)
+        climate = wasp.SectorClimate(frequency[:, 0, 0], speed[:, 0, 0], cube[0, 0])
+        title = f"windmap: modelled, not measured. {note}"
+        write_text(path, wasp.climate_tab_text(climate, level.height, title, *point))
     if note:
         rebuild = (
             "Rebuild it with this release" if store.manifest["format_version"] < 2 else "Build with --rose"
@@ -75,6 +75,22 @@ def _point_window(level: Level, lat: float, lon: float) -> Window:
     site(level, lat, lon)  # It refuses a point that is off the map, or has no data.
     rows, columns, _ = level.store.cells.locate(np.array([lon], float), np.array([lat], float))
     return Window(int(columns[0]), int(rows[0]), 1, 1)
+
+
+def _in_degrees(bounds: Any) -> Sequence[float] | None:
+    """West, south, east and north, from those numbers, their text, or the extent of features."""
+    if isinstance(bounds, str):
+        try:
+            return [float(side) for side in bounds.split(",")]
+        except ValueError as error:
+            raise InputError(f"--bounds takes west,south,east,north in degrees, not {bounds!r}.") from error
+    if hasattr(bounds, "bounds"):
+        from windmap.formats.vectors.reading import read_vectors
+
+        lon, lat = read_vectors(bounds).to_crs(4326).get_coordinates().to_numpy().T
+        lon = unwrapped(lon, central_longitude(lon))
+        return lon.min(), lat.min(), lon.max(), lat.max()
+    return bounds
 
 
 def _area_window(cells: Cells, bounds: Sequence[float] | None) -> Window:
@@ -130,7 +146,7 @@ def _write_wrg(level: Level, window: Window, path: Path) -> None:
             "write .nc."
         )
     strip, empty = max(WRG_CELLS_AT_ONCE // window.width, 1), 0
-    with path.open("w", encoding="ascii") as file:
+    with replacing(path) as temporary, temporary.open("w", encoding="ascii") as file:
         file.write(wasp.wrg_header(cells.x[columns], cells.y[rows], cells.resolution))
         # The file runs from the south-west corner, and the atlas from the north-west.
         for bottom in range(rows.stop, rows.start, -strip):
@@ -142,7 +158,7 @@ def _write_wrg(level: Level, window: Window, path: Path) -> None:
             elevation = _from_south(level.support("elevation", part))
             file.write(wasp.wrg_rows(x, y, elevation, level.height, power, _on_grid(climate, cells, x, y)))
             empty += int(np.isnan(power).sum())
-    _report_empty(empty, count, "have frequencies and Weibull A of 0")
+        _report_empty(empty, count, "have frequencies and Weibull A of 0")
     crs = CRS(cells.crs)
     name = ":".join(crs.to_authority() or ()) or crs.to_wkt()
     log.info("A .wrg does not state its projection. Tell the program that reads it: %s", name)

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.disks import content
 from windmap.formats.records.station_list import read_stations
 
 PLAIN = ["--speed", "10=WS10", "--speed", "40=WS40", "--direction", "WD"]
@@ -77,9 +78,24 @@ def test_the_hub_and_the_station_list_belong_to_their_run(cli, truth, tmp_path):
     assert result.out == (tmp_path / "out/summary.txt").read_text("utf-8")
     assert {path.name for path in (tmp_path / "out").iterdir()} == {
         *("recovered.csv", "roughness.csv", "faults.csv", "comparison.csv", "summary.txt"),
-        *("wind-rose.png", "roughness-rose.png", "wind.tab", "hub.csv", "station.csv"),
+        *("wind-rose.png", "roughness-rose.png", "wind.tab", "mast.json"),
     }
-    assert "hub.csv is not from this run" in result.err
+    assert "Removed hub.csv, station.csv" in result.err
+
+
+def test_files_that_the_user_made_or_changed_are_kept(cli, truth, tmp_path):
+    (out := tmp_path / "out").mkdir()
+    (out / "measured.csv").write_text("mine")
+    result = cli("mast", "mast.csv", *PLAIN, "--station", "대관령", "-o", "out")
+    assert "measured.csv is not from this run" in result.err and (out / "measured.csv").read_text() == "mine"
+    assert (out / "wind.tab").read_text("ascii").startswith("Daegwanryeong\n")
+    (out / "faults.csv").write_text("my notes")
+    before = content(out)
+    result = cli("mast", "mast.csv", *PLAIN, "--hub", 90, "-o", "out")
+    assert result.code == 2 and "faults.csv was written or changed" in result.err and content(out) == before
+    # A folder of the release before, which kept no record.
+    (out / "mast.json").unlink()
+    assert cli("mast", "mast.csv", *PLAIN, "-o", "out").code == 0
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import pytest
 import windkit
 import xarray as xr
 from scipy.signal import lfilter
+from scipy.stats import weibull_min
 
 from windmap.errors import InputError
 from windmap.formats.measurements import read_measurements
@@ -134,6 +135,25 @@ def test_the_command_writes_measurements_that_build_can_read(cli, tmp_path):
     hub = pd.read_csv(out / "long-term.csv").iloc[-1]
     assert windkit.read_bwc(out / "long-term.tab")["height"].item() == hub["height"] == 100
     assert np.dot(*read_rose(out / "long-term.tab")) == pytest.approx(hub["mean_speed"], rel=0.005)
+
+
+def test_measurements_have_the_months_shape_and_rose_of_the_long_term():
+    # Aloft the winter is stronger than the reference shows.
+    truth = TRUTH.assign(**{name: TRUTH[name] * (1 + 0.15 * WINTER) for name in LEVELS})
+    year = truth.loc["2017"].copy()
+    year.attrs["stamps"] = "start"
+    top = analyse_mast(year, LEVELS, "vane", "constant", reference=REFERENCE).measurements(52, 5).iloc[-1]
+    months = truth["high"].groupby(HOURS.month).mean()
+    assert top.filter(regex=r"^speed_\d\d$").tolist() == pytest.approx(months.tolist(), rel=0.04)
+    shares = np.histogram((truth["vane"] + 15) % 360, 12, (0, 360))[0] / len(truth)
+    assert top.filter(like="frequency_").tolist() == pytest.approx(shares, abs=0.01)
+    assert top["weibull_k"] == pytest.approx(weibull_min.fit(truth["high"], floc=0)[0], rel=0.06)
+
+
+def test_what_a_summer_cannot_know_is_left_out():
+    reference = REFERENCE[["speed"]]
+    table = analyse_mast(SUMMER, LEVELS, "vane", "constant", reference=reference).measurements(52, 5)
+    assert list(table.filter(regex="^(speed|frequency)_")) == ["speed_06", "speed_07", "speed_08"]
 
 
 def test_quarters_of_cabauw_beat_plain_regression(shared):

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from windmap.cli.querying import AtlasFolder, Height
-from windmap.errors import InputError
 
 
 def command(
@@ -22,8 +21,4 @@ def command(
     """Write a point's WAsP .tab, or an area's .wrg or CF NetCDF, for other wind software."""
     from windmap.atlas.opened import open_atlas
 
-    try:
-        box = None if bounds is None else [float(side) for side in bounds.split(",")]
-    except ValueError as error:
-        raise InputError(f"--bounds takes west,south,east,north in degrees, not {bounds!r}.") from error
-    open_atlas(folder).export(output, height=height, lat=lat, lon=lon, bounds=box)
+    open_atlas(folder).export(output, height=height, lat=lat, lon=lon, bounds=bounds)

@@ -8,10 +8,12 @@ import netCDF4
 import numpy as np
 from pyproj import CRS, Transformer
 
+from windmap.formats.output.netcdf import new_netcdf
 from windmap.formats.tables.numbers import Floats
 from windmap.physics.layers import BYTE_NODATA, Flag
 
 CHUNK = 256
+MOST_CELLS_IN_MEMORY = 1_000_000
 # Spelled as UDUNITS has them.
 CF_UNITS = {"m/s": "m s-1", "W/m²": "W m-2", "kWh/m²": "kW h m-2", "ln(m/s)": "1", "°": "degree"}
 STANDARD_NAMES = {
@@ -48,7 +50,7 @@ def write_cf(
 ) -> None:
     """Write the rows, columns and variables of each block on cell centres ``x`` and ``y`` (m)."""
     to_degrees = Transformer.from_crs(crs, 4326, always_xy=True)
-    with netCDF4.Dataset(path, "w") as file:
+    with new_netcdf(path, large=len(x) * len(y) > MOST_CELLS_IN_MEMORY) as file:
         file.setncatts({"Conventions": "CF-1.9", **attributes})
         for name, values in (("y", y), ("x", x)):
             cf = {"standard_name": f"projection_{name}_coordinate", "units": "m", "axis": name.upper()}

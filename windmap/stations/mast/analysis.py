@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,11 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from windmap.errors import InputError
+from windmap.formats.options import ReadOptions
+from windmap.formats.records.files import Sources
 from windmap.stations.mast.comparison import compare
 from windmap.stations.mast.faults import STANDSTILL, find_faults, vane_faults
+from windmap.stations.mast.inputs import mast_table, reference_records, refuse_stray_reference
 from windmap.stations.mast.levels import Mast, with_absent_steps
 from windmap.stations.mast.long_term import LongTerm, correct
 from windmap.stations.mast.recovery import METHODS, at_hub, recover, shared_count, shows_shear
@@ -57,27 +61,52 @@ class MastAnalysis:
     long_term: LongTerm | None = None
     """With a reference: the long-term wind of each level, and of the hub."""
 
+    def write(
+        self, folder: str | Path, station: str = "mast", lat: float | None = None, lon: float | None = None
+    ) -> list[Path]:
+        """Write the files of `windmap mast` in place of an earlier run's, and return their paths."""
+        from windmap.stations.mast.outputs import Site, write_mast
+
+        folder = Path(folder).expanduser()
+        return [folder / name for name in write_mast(self, folder, Site(station, lat, lon))]
+
+    def measurements(self, lat: float, lon: float, station: str = "mast") -> pd.DataFrame:
+        """The long-term wind of each level, as `build` takes it for ``measured``."""
+        from windmap.stations.mast.outputs import Site, measurements
+
+        if self.long_term is None:
+            raise InputError("Only a mast with a --reference has a long-term wind. Give one.")
+        return measurements(self, self.long_term, Site(station, lat, lon)).reset_index(drop=True)
+
 
 @threadpool_limits.wrap(limits=1)
 def analyse_mast(
-    table: pd.DataFrame,
+    table: pd.DataFrame | Sources,
     heights: Mapping[str, float],
     direction: str,
     method: str = "best",
     *,
     sectors: int = 16,
     hub_height: float | None = None,
-    reference: xr.Dataset | None = None,
+    reference: xr.Dataset | Sources | None = None,
+    years: str | None = None,
+    options: ReadOptions | None = None,
 ) -> MastAnalysis:
     """Check and repair a mast's record, and fit its roughness by direction (Cho, Huh and Kim).
 
-    ``table`` is indexed by time. ``heights`` gives the height (m) of each speed column (m/s), and
-    ``direction`` names the vane's column (degrees). ``method`` is ``constant``, ``directional`` or ``best``.
-    ``reference`` is a long record, as `read_records` gives it, to whose period the wind is corrected.
+    ``table`` is indexed by time, or is the logger's files, which ``options`` describe. ``heights`` gives the
+    height (m) of each speed column (m/s), and ``direction`` names the vane's column (degrees). ``method`` is
+    ``constant``, ``directional`` or ``best``. ``reference`` is a long record, as files or a dataset, to whose
+    ``years`` the wind is corrected.
     """
+    options, records = options or ReadOptions(), None
+    if reference is not None:
+        records = reference_records(reference, years, options)
+        refuse_stray_reference(table, heights, options)
+    elif years:
+        raise InputError("--years chooses years of the reference. Give --reference RECORDS too.")
+    table, heights, direction = mast_table(table, heights, direction, options)
     check_request(heights, direction, method, sectors, hub_height)
-    if absent := [name for name in [*heights, direction] if name not in table]:
-        raise InputError(f"The table has no column {absent[0]!r}. It has {', '.join(map(str, table))}.")
     logged, clock = _stamps(table), dict(table.attrs)
     time, step = with_absent_steps(logged)
     table = table[[*heights, direction]].astype(float).reindex(time)
@@ -118,11 +147,11 @@ def analyse_mast(
         hub = pd.Series(at_hub(mast, recovered, hub_height, method).round(3), time)[logged]
     stretches = _stretches({**faults, direction: vane_fault}, recovered)
     long_term = None
-    if reference is not None:
+    if records is not None:
         levels, columns = dict(heights), recovered
         if hub_height is not None:
             levels[HUB], columns = hub_height, recovered.assign(**{HUB: hub})
-        long_term = correct(columns, levels, vane, pair_reference(reference, recovered[upper], step, clock))
+        long_term = correct(columns, levels, vane, pair_reference(records, recovered[upper], step, clock))
     return MastAnalysis(
         method,
         dict(heights),

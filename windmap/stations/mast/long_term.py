@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windmap.errors import InputError
+from windmap.physics import weibull
 from windmap.stations.filling.neighbourhood import Floats
 from windmap.stations.mast.reference import HOUR, LEAST_OVERLAP, Reference
 from windmap.stations.mast.roughness import sector_of
@@ -38,11 +39,15 @@ class LongTerm:
 
     levels: pd.DataFrame
     """By ``column``: ``height``, the ``period_mean`` of the mast's own record, the long-term ``mean_speed``
-    and ``power_density`` (W/m² in air of 1.225 kg/m³), the ``correlation`` of daily means, ``overlap_days``,
-    and the mean's relative standard ``error`` with its parts: ``fit_error``, ``season_error``,
-    ``drift_error`` and ``anemometer_error``."""
+    and ``power_density`` (W/m² in air of 1.225 kg/m³), the ``weibull_k`` that keeps both, the ``correlation``
+    of daily means, ``overlap_days``, and the mean's relative standard ``error`` with its parts:
+    ``fit_error``, ``season_error``, ``drift_error`` and ``anemometer_error``."""
     sample: pd.DataFrame
     """Draws of ``speed`` and ``direction`` from the long-term wind at the highest level, in no order."""
+    months: pd.DataFrame
+    """Each level's long-term mean speed (m/s) in months 1 to 12; NaN for a month that it did not measure."""
+    roses: pd.DataFrame
+    """Each level's share of the time by the sectors' central directions; NaN where the year's is unknown."""
     station: str
     start: pd.Timestamp
     end: pd.Timestamp
@@ -59,7 +64,8 @@ def correct(
     """The long-term wind of each column of ``speeds`` that overlaps the reference."""
     terms, penalty = _terms(reference)
     weights = _season_weights(reference.speed)
-    rows, samples = {}, {}
+    by_sector = not np.isnan(reference.direction).all()
+    rows, samples, months, roses = {}, {}, {}, {}
     for name in sorted(heights, key=heights.__getitem__):
         values = speeds[name].to_numpy()
         if (overlap := reference.overlap(values)) < LEAST_OVERLAP:
@@ -71,6 +77,11 @@ def correct(
         shared = np.flatnonzero(means.notna())
         predicted, fit_error = _predict(terms, penalty, means.to_numpy(), shared, weights)
         samples[name] = _sample(predicted, weights, values, direction, reference)
+        months[name] = _monthly_means(predicted, means, reference)
+        # With no directions in the reference, the rose is that of the mast's own months.
+        known = by_sector or months[name].notna().all()
+        roses[name] = _rose(samples[name]["direction"].to_numpy()) * (1 if known else np.nan)
+        mean, cube = weights @ predicted, (samples[name]["speed"] ** 3).mean()
         correlation = reference.daily_correlation(values)
         errors = {
             "fit_error": fit_error,
@@ -81,8 +92,9 @@ def correct(
         rows[name] = {
             "height": heights[name],
             "period_mean": np.nanmean(values),
-            "mean_speed": weights @ predicted,
-            "power_density": AIR_DENSITY / 2 * (samples[name]["speed"] ** 3).mean(),
+            "mean_speed": mean,
+            "power_density": AIR_DENSITY / 2 * cube,
+            "weibull_k": float(weibull.from_moments(mean, cube)[0]),
             "correlation": correlation,
             "overlap_days": overlap / DAY,
             "error": np.linalg.norm(list(errors.values())),
@@ -93,9 +105,35 @@ def correct(
     levels = pd.DataFrame.from_dict(rows, "index").rename_axis("column")
     _warn_of_doubts(levels, reference)
     days = pd.DatetimeIndex(reference.speed.dropna().index + reference.step / 2).normalize()
-    by_sector = not np.isnan(reference.direction).all()
-    top = samples[levels.index[-1]]
-    return LongTerm(levels, top, reference.station, days[0], days[-1], by_sector, reference.lag)
+    return LongTerm(
+        levels=levels,
+        sample=samples[levels.index[-1]],
+        months=pd.DataFrame(months).T,
+        roses=pd.DataFrame(roses).T,
+        station=reference.station,
+        start=days[0],
+        end=days[-1],
+        by_sector=by_sector,
+        clock_offset=reference.lag,
+    )
+
+
+def _monthly_means(predicted: Floats, measured: pd.Series, reference: Reference) -> pd.Series:
+    """The regression's long-term mean of each month, times the ratio by which it missed the mast in it.
+
+    The regression alone would give the seasons of the reference, which near the ground are not those aloft.
+    """
+    table = pd.DataFrame({"predicted": predicted, "measured": measured})[reference.speed.notna()]
+    month = pd.DatetimeIndex(table.index + reference.step / 2).month
+    shared = table.where(table["measured"].notna()).groupby(month)
+    ratio = shared["measured"].mean() / shared["predicted"].mean()
+    known = shared["measured"].count() * reference.step >= LEAST_OVERLAP
+    return (table["predicted"].groupby(month).mean() * ratio).where(known).reindex(range(1, 13))
+
+
+def _rose(direction: Floats) -> pd.Series:
+    counts = pd.Series(np.bincount(sector_of(direction, SECTORS) + 1, minlength=SECTORS + 1)[1:])
+    return (counts / counts.sum()).set_axis(range(0, 360, 360 // SECTORS))
 
 
 def _terms(reference: Reference) -> tuple[Floats, Floats]:

@@ -1,8 +1,7 @@
 """The folder that `windmap mast` writes."""
 
 import logging
-from collections.abc import Callable
-from contextlib import ExitStack
+import re
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from windmap.errors import InputError
-from windmap.formats.output import replacing
+from windmap.formats.output.folders import Writer, write_results
 from windmap.formats.records.files import write_records
 from windmap.formats.records.zones import spell_offset
 from windmap.formats.tables.files import write_table
@@ -26,6 +25,7 @@ from windmap.stations.steps import DAY
 
 log = logging.getLogger(__name__)
 
+RECORD = "mast.json"
 FILES = [
     *("recovered.csv", "roughness.csv", "faults.csv", "comparison.csv", "summary.txt"),
     *("wind-rose.png", "roughness-rose.png", "wind.tab", "hub.csv", "station.csv"),
@@ -71,12 +71,12 @@ def write_mast(analysis: MastAnalysis, folder: Path, site: Site | None = None) -
     height, speed = _headline(analysis)
     speeds, direction = speed.to_numpy(), analysis.direction.to_numpy()
 
-    def tab(speeds: Floats, direction: Floats, height: float) -> Callable[[Path], object]:
+    def tab(speeds: Floats, direction: Floats, height: float) -> Writer:
         sector = sector_of(direction, sectors)
         text = tab_text(speeds, sector, sectors, height, site.station, site.lat or 0, site.lon or 0)
-        return lambda path: path.write_text(text, encoding="ascii")
+        return lambda path: path.write_text(text, encoding="utf-8")
 
-    writers: dict[str, Callable[[Path], object]] = {
+    writers: dict[str, Writer] = {
         **{name: partial(write_table, table) for name, table in _tables(analysis, site).items()},
         "summary.txt": lambda path: path.write_text(summary(analysis) + "\n", encoding="utf-8"),
         "wind.tab": tab(speeds, direction, height),
@@ -88,13 +88,13 @@ def write_mast(analysis: MastAnalysis, folder: Path, site: Site | None = None) -
     if (long_term := analysis.long_term) is not None:
         draws, top = long_term.sample, long_term.levels["height"].max()
         writers["long-term.tab"] = tab(draws["speed"].to_numpy(), draws["direction"].to_numpy(), top)
-    with ExitStack() as written:
-        for name, write in writers.items():
-            write(written.enter_context(replacing(folder / name)))
-    for name in FILES:
-        if name not in writers and (folder / name).exists():
-            log.warning("%s is not from this run, and is left as it was.", folder / name)
+    write_results(folder, RECORD, writers, FILES, unlisted=_holds_a_summary(folder))
     return list(writers)
+
+
+def _holds_a_summary(folder: Path) -> bool:
+    path = folder / "summary.txt"
+    return path.is_file() and re.match(rb"[\d,]+ rows from ", path.read_bytes()) is not None
 
 
 def _headline(analysis: MastAnalysis) -> tuple[float, pd.Series]:
@@ -141,11 +141,11 @@ def _tables(analysis: MastAnalysis, site: Site) -> dict[str, pd.DataFrame]:
         )
     if analysis.long_term is not None:
         tables["long-term.csv"] = analysis.long_term.levels.round(4).reset_index()
-        tables["measured.csv"] = _measurements(analysis, analysis.long_term, site)
+        tables["measured.csv"] = measurements(analysis, analysis.long_term, site)
     return tables
 
 
-def _measurements(analysis: MastAnalysis, long_term: LongTerm, site: Site) -> pd.DataFrame:
+def measurements(analysis: MastAnalysis, long_term: LongTerm, site: Site) -> pd.DataFrame:
     """The levels as `build --measured` takes them. One that was mostly recovered is no measurement."""
     recovered = analysis.faults.groupby("column")["recovered"].sum()
     sound = analysis.recovered.count()
@@ -153,13 +153,18 @@ def _measurements(analysis: MastAnalysis, long_term: LongTerm, site: Site) -> pd
     levels = long_term.levels[long_term.levels.index.isin(measured)]
     if site.lat is None:
         log.warning("measured.csv has no position. Fill it in before `build`, or give --lat and --lon.")
+    climate = [
+        levels[["weibull_k"]].round(3),
+        long_term.months.rename(columns="speed_{:02}".format).round(3),
+        long_term.roses.rename(columns="frequency_{:03}".format).round(4),
+    ]
     return pd.DataFrame(
         {
             **{"name": site.station, "lat": site.lat, "lon": site.lon},
             **{name: levels[name].round(3) for name in ("height", "mean_speed", "error")},
             **{"kind": "mast", "start": f"{long_term.start:%Y-%m-%d}", "end": f"{long_term.end:%Y-%m-%d}"},
         }
-    )
+    ).join([part.dropna(axis=1, how="all") for part in climate])
 
 
 def summary(analysis: MastAnalysis) -> str:
