@@ -65,6 +65,9 @@ class _Stations:
 def gather(recipe: Recipe) -> Inputs:
     """Read everything that a recipe names. What is quick to refuse comes first."""
     method, grid, surface = METHODS[recipe.method], _asked_grid(recipe), _surface(recipe)
+    # The tables' readers would refuse the unit of the terrain.
+    units = {name: unit for name, unit in recipe.reading.units.items() if name != "dem"}
+    recipe = replace(recipe, reading=replace(recipe.reading, units=units))
     background = None
     if recipe.wind not in (None, NO_WIND):
         background = open_wind(unwrapped(recipe.wind), recipe.wind_height, recipe.reading)

@@ -8,6 +8,8 @@ import numpy as np
 from windmap.errors import InputError
 
 PIXELS_PER_DEGREE, SEA = 12, 255
+# The elevation (m) of code 0, and of each step above it.
+LOWEST, STEP = -450, 28
 
 
 def altitude_file() -> Path:
@@ -21,14 +23,24 @@ def altitude_file() -> Path:
 
 def near_sea(lon: np.ndarray, lat: np.ndarray, reach: int) -> np.ndarray:
     """Whether there is sea within ``reach`` pixels of each point."""
+    return np.asarray((_codes(lon, lat, reach) == SEA).any(axis=(1, 2)))
+
+
+def rough_elevation(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """The mean elevation (m) of some 9 km around each point; NaN at sea."""
+    codes = _codes(lon, lat, 0).ravel()
+    return np.where(codes == SEA, np.nan, LOWEST + STEP * codes.astype(float))
+
+
+def _codes(lon: np.ndarray, lat: np.ndarray, reach: int) -> np.ndarray:
     import h5py
 
     if lon.size == 0:
-        return np.zeros(0, bool)
+        return np.zeros((0, 1, 1), np.uint8)
     steps = np.arange(-reach, reach + 1)
     rows = (np.floor((90 - lat) * PIXELS_PER_DEGREE).astype(int)[:, None] + steps).clip(0, 2159)
     columns = (np.floor((lon + 180) * PIXELS_PER_DEGREE).astype(int)[:, None] + steps) % 4320
     top, left = rows.min(), columns.min()
     with h5py.File(altitude_file(), "r", locking=False) as file:
-        sea = file["Altitude"][top : rows.max() + 1, left : columns.max() + 1] == SEA
-    return np.asarray(sea[rows[:, :, None] - top, columns[:, None, :] - left].any(axis=(1, 2)))
+        codes = file["Altitude"][top : rows.max() + 1, left : columns.max() + 1]
+    return np.asarray(codes[rows[:, :, None] - top, columns[:, None, :] - left])

@@ -5,12 +5,15 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+from pyproj import CRS
 
 from windmap.errors import InputError
 from windmap.formats.objects import RasterSource
 from windmap.formats.options import ReadOptions
-from windmap.formats.rasters.coast import near_sea
+from windmap.formats.rasters.coast import near_sea, rough_elevation
 from windmap.formats.rasters.raster import Raster, open_raster
+from windmap.formats.rasters.units import FOOT, metres_in, tagged_unit
+from windmap.formats.rasters.voids import VOID, WithVoids
 
 log = logging.getLogger(__name__)
 
@@ -18,11 +21,13 @@ log = logging.getLogger(__name__)
 BELOW_POLDERS = -8.0
 LOWEST_LAND = -450.0
 HIGHEST_LAND = 9000.0
-FOOT, GRAVITY = 0.3048, 9.80665
+GRAVITY = 9.80665
 # A spectral weather model's sea surface ripples by a few metres.
 RIPPLES = 5.0
 VARIABLES = ("elevation", "z", "dem", "height", "altitude", "topo", "orog", "geopotential", "phis")
 PROBES = 2000
+# Ground that the world map puts above this (m), and a file about 3.3 times as high, is likely in feet.
+HIGH_ENOUGH, FEET_RATIOS = 150, (2.7, 4.0)
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,9 @@ class LandAndSea:
         land = (height >= self.lowest_land) & (height <= HIGHEST_LAND)
         if self.zero_is_sea:
             land &= height != 0
-        return np.where(land, np.stack([height, land]), 0 if self.has_sea else np.nan)
+        bands = np.where(land, np.stack([height, land]), 0 if self.has_sea else np.nan)
+        bands[:, values[0] == VOID] = np.nan
+        return bands
 
 
 SEA_MARKS = {
@@ -54,8 +61,8 @@ def open_elevation(
 ) -> Raster:
     """Two bands: elevation (m) with the sea at 0, and the fraction of land.
 
-    ``sea`` is one of `SEA_MARKS`, and is recognised when left out. Both bands are NaN outside the file, and
-    in the gaps of one that has no sea.
+    ``sea`` is one of `SEA_MARKS`, and is recognised when left out. Both bands are NaN outside the file, in
+    its voids, and in all gaps of one that has no sea.
     """
     if sea not in (None, *SEA_MARKS):
         raise InputError(f"--dem-sea takes {', '.join(SEA_MARKS)}, not {sea!r}.")
@@ -68,16 +75,74 @@ def open_elevation(
             f"{raster.name} has {raster.count} bands, but an elevation model has one. "
             "Give --dem a raster of heights in metres, not a picture of them."
         )
-    feet = raster.metadata.get("units", "").lower() in ("ft", "foot", "feet", "us survey foot")
-    unit = 1 / GRAVITY if geopotential else FOOT if feet else 1.0
-    heights = raster.survey()[0] * unit
+    values = raster.survey()[0]
+    unit = 1 / GRAVITY if geopotential else _unit(raster, values, options)
+    heights = values * unit
     if np.mean(heights > HIGHEST_LAND) > 0.001:
         raise InputError(
             f"{raster.name} has values up to {np.nanmax(heights):,.0f}, which are not heights in metres. "
-            "Give --dem an elevation model in metres, with its nodata value set."
+            "Give --dem an elevation model with its nodata value set, or name its unit with --unit dem=ft."
         )
     marks = SEA_MARKS[sea] if sea else _recognise(raster, heights, rippled=geopotential)
-    return raster.converted(replace(marks, metres_per_unit=unit))
+    marks = replace(marks, metres_per_unit=unit)
+    if marks.has_sea and not geopotential:
+        raster = replace(raster, pixels=WithVoids(raster.pixels, raster.frame, (*raster.conversions, marks)))
+    return raster.converted(marks)
+
+
+def _unit(raster: Raster, values: np.ndarray, options: ReadOptions | None) -> float:
+    """Metres of height in one of a file's units: as the user says, as the file says, or else by evidence."""
+    name, tags = raster.name, raster.metadata
+    sign = -1 if tags.get("positive") == "down" else 1
+    if asked := options and options.units.get("dem"):
+        if (metres := metres_in(asked)) is None:
+            raise InputError(f"--unit dem={asked} is no unit of height. Give m, ft, dm or cm.")
+        return sign * metres
+    stated = [unit for unit in (tagged_unit(tags, metres_in), tags.get("vertical_axis_unit")) if unit]
+    known = {metres: unit for unit in reversed(stated) if (metres := metres_in(unit))}
+    if len(known) > 1:
+        raise InputError(
+            f"{name} gives its heights in both {' and '.join(stated)}. Say which: --unit dem=UNIT."
+        )
+    if known and 1 not in known:
+        log.info("The heights of %s are in %s, and are converted to metres", name, *known.values())
+        return sign * next(iter(known))
+    ratio = _ratio_to_world(raster, values)
+    # A grid in feet mostly has heights in feet, as Esri and GDAL assume.
+    grid_in_feet = raster.frame.crs and metres_in(CRS(raster.frame.crs).axis_info[0].unit_name) == FOOT
+    named_feet = re.search(r"(?<![a-z\d])(feet|ft)(?![a-z])", name.lower())
+    if not known and (grid_in_feet or named_feet):
+        # Halfway between the two, in ratio.
+        unit, other = ("metres", "ft") if ratio < FOOT**-0.5 else ("feet", "m")
+        log.warning(
+            "%s has feet in its %s, but states no unit of height. Going by that and by the worldwide "
+            "elevation, %s are assumed. If wrong, give --unit dem=%s.",
+            *(name, "CRS" if grid_in_feet else "name", unit, other),
+        )
+        return sign * (FOOT if unit == "feet" else 1.0)
+    if stated and not known:
+        log.warning(
+            "Heights in %s taken as metres; not read: its unit %r. Use --unit dem=UNIT.", name, stated[0]
+        )
+    elif FEET_RATIOS[0] < ratio < FEET_RATIOS[1]:
+        log.warning(
+            "%s is taken to be in metres, but is %.1f times as high as the worldwide elevation there. If it "
+            "is in feet, give --unit dem=ft.",
+            name,
+            ratio,
+        )
+    return sign
+
+
+def _ratio_to_world(raster: Raster, values: np.ndarray) -> float:
+    """A file's values over the worldwide elevation (m); NaN where the ground is too low to tell."""
+    probes = np.flatnonzero(values > 0)
+    probes = probes[:: len(probes) // PROBES + 1]
+    lon, lat = raster.surveyed_at(probes)
+    placed = np.isfinite(lon + lat)
+    world = rough_elevation(lon[placed], lat[placed])
+    high = world > HIGH_ENOUGH
+    return float(np.median(values[probes][placed][high] / world[high])) if high.any() else np.nan
 
 
 def _first_band(values: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from windmap.formats.objects import RasterSource
 from windmap.formats.options import ReadOptions
 from windmap.formats.rasters.credits import WORLDCOVER_2021
 from windmap.formats.rasters.raster import Raster, open_raster
+from windmap.formats.rasters.units import metres_in, tagged_unit
 from windmap.physics.roughness import LEGENDS
 from windmap.physics.shear import SEA_ROUGHNESS
 
@@ -61,9 +62,10 @@ class Classes:
 @dataclass(frozen=True)
 class _Lengths:
     name: str
+    metres_per_unit: float
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        length = values[0]
+        length = values[0] * self.metres_per_unit
         wrong = (length < 0) | (length > LONGEST_ROUGHNESS)
         if wrong.any():
             raise InputError(
@@ -99,11 +101,13 @@ def open_landcover(
         )
     present = np.unique(raster.survey())
     present = present[~np.isnan(present)]
+    metres = metres_in(tagged_unit(raster.metadata, metres_in) or "")
     if legend is None:
-        legend = _recognise(raster, present, known)
+        # Class numbers may carry the metres of a grid, but never a smaller unit.
+        legend = LENGTHS if metres and metres < 0.2 else _recognise(raster, present, known)
         title = "roughness lengths in metres" if legend == LENGTHS else f"{LEGENDS[legend].title} classes"
         log.info("Reading %s as %s", raster.name, title)
-    conversion = _Lengths(raster.name) if legend == LENGTHS else Classes(raster.name, legend)
+    conversion = _Lengths(raster.name, metres or 1) if legend == LENGTHS else Classes(raster.name, legend)
     conversion(present[None, None])  # Refuses wrong values now, not halfway through a build.
     credit = raster.credit or (WORLDCOVER_2021 if legend == "worldcover" else None)
     return replace(raster, credit=credit).converted(conversion)

@@ -1,9 +1,11 @@
 """Any raster, sampled at longitudes and latitudes without reading more of it than is needed."""
 
 import itertools
+import logging
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,9 @@ from windmap.formats.rasters import resampling
 from windmap.formats.rasters.credits import credit_of
 from windmap.formats.rasters.frame import METRES_PER_DEGREE, Frame, frame_of
 from windmap.formats.rasters.pixels import FilePixels, Pixels, Reader, locate, quiet_about_position
+from windmap.formats.rasters.units import vertical_tags
+
+log = logging.getLogger(__name__)
 
 # Points are interpolated in squares of this many blocks, from reads of about this many pixels a side.
 GROUP_BLOCKS = 256
@@ -238,12 +243,43 @@ def raster_of(pixels: FilePixels, crs: CRS | None = None, variables: Sequence[st
         band = {"description": dataset.descriptions[0], "units": dataset.units[0]}
         tags = {**dataset.tags(), **dataset.tags(1), **{key: text for key, text in band.items() if text}}
         tags = {key.lower(): text for key, text in tags.items()}
-        frame = frame_of(
-            name, dataset.transform, dataset.shape, crs or (dataset.crs and dataset.crs.to_wkt())
-        )
+        own = dataset.crs and dataset.crs.to_wkt()
+        tags |= vertical_tags([crs, own], pixels.address)
+        frame = frame_of(name, dataset.transform, dataset.shape, crs or own)
         tiles = [Path(file).name for file in dataset.files[1:2]] if dataset.driver == "VRT" else []
         plain = {key.removeprefix("nc_global#"): text for key, text in tags.items()}
-        return Raster(name, dataset.count, frame, pixels, tags, credit_of([name, *tiles], plain))
+        raster = Raster(name, dataset.count, frame, pixels, tags, credit_of([name, *tiles], plain))
+        packed = (dataset.scales[0], dataset.offsets[0]) != (1, 0)
+        return raster if packed else _with_tagged_scale(raster, whole_numbers="int" in dataset.dtypes[0])
+
+
+def _with_tagged_scale(raster: Raster, *, whole_numbers: bool) -> Raster:
+    """Apply a scale and an offset that stand only in the tags, where GDAL does not look for them."""
+    try:
+        scale, offset = (
+            float(next((raster.metadata[key] for key in keys if key in raster.metadata), default))
+            for keys, default in ((("scale_factor", "scale"), 1), (("add_offset", "offset"), 0))
+        )
+    except ValueError:
+        return raster
+    if (scale, offset) == (1, 0):
+        return raster
+    # Tags outlive unpacking, and a bare "scale" above 1 may be a divisor, or the scale of a map.
+    if not whole_numbers or not 0 < scale <= 1:
+        log.warning(
+            "%s is taken as it is; not read: the scale %g and offset %g in its tags. If they apply, set them "
+            "with gdal_edit -scale and -offset.",
+            raster.name,
+            scale,
+            offset,
+        )
+        return raster
+    log.info("Multiplying %s by %g and adding %g, as its tags say", raster.name, scale, offset)
+    return raster.converted(partial(_scaled, scale, offset))
+
+
+def _scaled(scale: float, offset: float, values: np.ndarray) -> np.ndarray:
+    return values * scale + offset
 
 
 def raster_of_array(name: str, source: object, crs: CRS | None, variables: Sequence[str] = ()) -> Raster:
@@ -253,8 +289,9 @@ def raster_of_array(name: str, source: object, crs: CRS | None, variables: Seque
     array = arrays.one_array(name, source, variables)
     pixels, transform = arrays.pixels_of(name, array)
     rows, columns = pixels.values.shape[-2:]
-    frame = frame_of(name, transform, (rows, columns), crs or arrays.crs_of(name, array))
-    tags = arrays.tags_of(array)
+    crs = crs or arrays.crs_of(name, array)
+    frame = frame_of(name, transform, (rows, columns), crs)
+    tags = arrays.tags_of(array) | vertical_tags([crs], array.encoding.get("source"))
     return Raster(name, pixels.count, frame, pixels, tags, credit_of([name], tags))
 
 

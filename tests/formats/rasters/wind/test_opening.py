@@ -1,6 +1,9 @@
 import gzip
+import shutil
 import zipfile
+from types import SimpleNamespace
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -278,3 +281,46 @@ def test_a_netcdf_without_its_crs_is_placed_as_advised(tmp_path):
         open_wind(tmp_path / "atlas.nc")
     wind = open_wind(tmp_path / "atlas.nc", options=ReadOptions(file_crs={"atlas.nc": "EPSG:3035"}))
     assert_allclose(wind.raster.sample(*Proj(3035)(4e6, 3.203e6, inverse=True), 1), [7])
+
+
+@pytest.mark.parametrize(
+    ("form", "speed", "height"),
+    [
+        ({"tags": {"UNIT": "knots", "HEIGHT": "328 ft"}}, 5.144, 100),
+        ({"tags": {"long_name": "Mean speed at 164 ft (mph)"}}, 4.47, 50),
+        ({"name": "speed_kmh.tif", "tags": {"Height_AGL": "120"}}, 2.778, 120),
+    ],
+)
+def test_a_unit_and_a_height_are_used_wherever_they_are_stated(write_raster, form, speed, height):
+    wind = open_wind(write_raster(np.full((4, 4), 10.0), **form))
+    assert [*wind.raster.sample(126.02, 37.98, 1), wind.height] == pytest.approx([speed, height], rel=0.001)
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "warned"),
+    [
+        ("KOR_wind-speed_10m.tif", 0.01, True),
+        ("ws_10m.tif", 0.0025, True),
+        ("era5_10m.tif", 0.25, False),
+        ("KOR_wind-speed_50m.tif", 0.0025, False),
+    ],
+)
+def test_a_fine_map_among_the_trees_is_warned_of(write_raster, caplog, name, step, warned):
+    open_wind(write_raster(np.full((4, 4), 3.0), name, step=step))
+    assert ("inside forests" in caplog.text) == warned
+
+
+@pytest.mark.parametrize("name", ["era5-uv.nc", "wrfout.nc"])
+def test_netcdf_opens_under_a_korean_folder_as_on_windows(shared, tmp_path, monkeypatch, name):
+    expected, opened = open_wind(shared / "data/formats" / name).raster.whole(), []
+
+    def open_dataset(path, **named):
+        opened.append(str(path))
+        return netCDF4.Dataset(path, **named)
+
+    (folder := tmp_path / "홍길동").mkdir()
+    monkeypatch.setattr("windmap.formats.rasters.wind.netcdf.netCDF4", SimpleNamespace(Dataset=open_dataset))
+    np.testing.assert_array_equal(
+        open_wind(shutil.copy(shared / "data/formats" / name, folder)).raster.whole(), expected
+    )
+    assert len(opened) == 1 and opened[0].isascii()

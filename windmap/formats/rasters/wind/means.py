@@ -26,8 +26,9 @@ SPEED_UNITS = {
     r"|1|unknown|m(s-1|/s|ps|/sec|sec-1)|met(er|re)s?(persecond|/second|second-1|/sec|/s)": 1.0,
     r"kts?|kn|knots?": 1852 / 3600,
     r"km(/h|/hr|h-1|hr-1|h)|kph": 1 / 3.6,
-    r"mph|mi/h": 0.44704,
+    r"mph|mi/h|miles(per|/)hour": 0.44704,
     r"cm(/s|s-1)": 0.01,
+    r"ft(/s|s-1)|fps": 0.3048,
 }
 
 
@@ -47,16 +48,19 @@ class ModelWind:
         return replace(self.raster, count=len(bands), pixels=ArrayPixels(bands), metadata={})
 
 
+def metres_per_second(unit: str) -> float | None:
+    plain = re.sub(r"[\s*^.·\[\]{}()]", "", unit.lower().replace("⁻¹", "-1"))
+    return next((factor for pattern, factor in SPEED_UNITS.items() if re.fullmatch(pattern, plain)), None)
+
+
 def speed_factor(name: str, units: str | None) -> float:
     """m/s in one of a file's units.
 
     >>> speed_factor("era5.nc", "m s**-1"), speed_factor("wind.tif", "mph")
     (1.0, 0.44704)
     """
-    plain = re.sub(r"[\s*^.·\[\]{}()]", "", (units or "").lower().replace("⁻¹", "-1"))
-    for pattern, factor in SPEED_UNITS.items():
-        if re.fullmatch(pattern, plain):
-            return factor
+    if factor := metres_per_second(units or ""):
+        return factor
     raise InputError(
         f"{name} is in {units}, which is no unit of speed. Give --wind a mean wind speed in m/s."
     )

@@ -1,11 +1,16 @@
 """Mean wind speed and rose from NetCDF: ERA5, MERRA-2 and other CF files with speed, or with u and v."""
 
 import logging
+import mmap
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 from pyproj import CRS
@@ -25,6 +30,7 @@ from windmap.formats.rasters.credits import credit_of
 from windmap.formats.rasters.frame import Frame, frame_of
 from windmap.formats.rasters.pixels import FILL_VALUES, LARGEST_VALUE, ArrayPixels, FilePixels
 from windmap.formats.rasters.raster import Raster, raster_of, raster_of_array
+from windmap.formats.rasters.units import metres_in
 from windmap.formats.rasters.wind.means import (
     MOST_CELLS,
     ModelWind,
@@ -57,14 +63,26 @@ class _Wind:
 def read_netcdf(pixels: FilePixels, height: float | None, crs: CRS | None = None) -> ModelWind:
     """The mean speed as a raster of 1 or 12 bands. ``crs`` replaces the file's own."""
     name = pixels.name
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", xr.SerializationWarning)
-            dataset = xr.open_dataset(pixels.address, engine="netcdf4", decode_timedelta=False, cache=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{name} cannot be read as NetCDF ({error}). Download it again.") from error
-    with dataset:
+    with ExitStack() as stack:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", xr.SerializationWarning)
+                store = xr.backends.NetCDF4DataStore(stack.enter_context(_opened(Path(pixels.address))))
+                dataset = xr.open_dataset(store, decode_timedelta=False, cache=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"{name} cannot be read as NetCDF ({error}). Download it again.") from error
         return _read_dataset(name, dataset, height, crs, pixels)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[netCDF4.Dataset]:
+    """On Windows, netCDF4 cannot open a path that is not ASCII, so such a file is mapped into memory."""
+    with ExitStack() as stack:
+        if str(path).isascii():
+            yield stack.enter_context(netCDF4.Dataset(path))
+        else:
+            content = mmap.mmap(stack.enter_context(path.open("rb")).fileno(), 0, access=mmap.ACCESS_READ)
+            yield stack.enter_context(netCDF4.Dataset("mapped", memory=content))
 
 
 def read_wind_array(name: str, source: object, height: float | None, crs: CRS | None) -> ModelWind:
@@ -142,10 +160,11 @@ def _candidates(dataset: xr.Dataset) -> list[tuple[xr.DataArray, ...]]:
 def _levels(parts: tuple[xr.DataArray, ...]) -> list[_Wind]:
     field = parts[0]
     vertical = [
-        coordinate
+        coordinate.copy(data=coordinate.values * metres)
         for key, coordinate in field.coords.items()
         if re.fullmatch(r"height.*|z|lev(el)?", str(key).lower())
-        and coordinate.attrs.get("units", "m" if "lev" not in str(key) else "") in ("m", "meters", "metres")
+        and coordinate.dtype.kind in "fiu"
+        and (metres := metres_in(coordinate.attrs.get("units", "m" if "lev" not in str(key) else "")))
     ]
     for coordinate in vertical:
         if coordinate.ndim == 1:
@@ -245,7 +264,7 @@ def _averaged(
     west, dx = spacing(name, field[x][order], degrees=crs is not None and CRS(crs).equals("EPSG:4326"))
     edge, dy = spacing(name, field[y], degrees=False)
     frame = frame_of(name, Affine(dx, 0, west, 0, dy, edge), shape, crs)
-    factor = speed_factor(name, field.attrs.get("units"))
+    factor = speed_factor(name, field.attrs.get("units", field.attrs.get("unit")))
 
     heading = wind.heading
     if time is None or (heading and are_long_means(times, _method(heading[0]))):

@@ -13,8 +13,9 @@ from windmap.formats.objects import RasterSource, is_path, name_of
 from windmap.formats.options import ReadOptions
 from windmap.formats.rasters.pixels import locate
 from windmap.formats.rasters.raster import Raster, raster_of
+from windmap.formats.rasters.units import FOOT, metres_in, tagged_unit
 from windmap.formats.rasters.wind.grib import read_grib
-from windmap.formats.rasters.wind.means import ModelWind, speed_factor
+from windmap.formats.rasters.wind.means import ModelWind, metres_per_second, speed_factor
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +29,11 @@ OTHER_LAYERS = (
     r"|(?<![a-z])(rix|gusts?)(?![a-z])|^(mwed|vmec|vmp|mu|sigma|uncertainty|flags|wind_class|economic_hours"
     r"|total_energy|ruggedness|prevailing_direction)_\d+m\."
 )
+HEIGHT_TAGS = re.compile(
+    r"((hub|wind|measurement|reference)[_ ]?)?height([_ ]?(agl|above[_ ]ground))?(_(?P<unit>m|ft))?"
+)
+# A map with cells finer than this (m) resolves forests, and below this height (m) it lies among their trees.
+FINE_CELL, CANOPY = 500, 30
 MEND = "Give --wind a raster of mean wind speed in m/s."
 
 
@@ -81,7 +87,15 @@ def open_wind(
         )
     elif height is not None and stated is not None and abs(height - stated) > 0.5:
         log.warning("%s says %g m, but is taken at %g m as --wind-height asks.", raster.name, stated, height)
-    return WindRaster(raster, float(height or stated or ASSUMED_HEIGHT), raster.credit, wind.rose)
+    height = float(height or stated or ASSUMED_HEIGHT)
+    if height < CANOPY and ("Global Wind Atlas" in (raster.credit or "") or raster.cell_size < FINE_CELL):
+        log.warning(
+            "%s is at %g m, where a map such as the Global Wind Atlas lies inside forests and towns. Carried "
+            "to a hub it can give under half the true speed. Give --wind the layer at 100 m.",
+            raster.name,
+            height,
+        )
+    return WindRaster(raster, height, raster.credit, wind.rose)
 
 
 def _open(source: RasterSource, height: float | None, options: ReadOptions | None) -> ModelWind:
@@ -123,7 +137,7 @@ def _checked(raster: Raster) -> Raster:
             f"{name} has {raster.count} bands. A mean wind has 1 (the year), 12 (January to December) or 13 "
             f"(the year, then the months). {MEND}"
         )
-    factor = speed_factor(name, raster.metadata.get("units"))
+    factor = speed_factor(name, _unit(raster))
     values = raster.survey() * factor
     negative, positive = np.unique(values[values < 0]), values[values > 0]
     if negative.size > 1 or (negative.size and not positive.size):
@@ -145,6 +159,14 @@ def _checked(raster: Raster) -> Raster:
     return raster.converted(_Speeds(first, min(raster.count, 12), factor))
 
 
+def _unit(raster: Raster) -> str | None:
+    if unit := tagged_unit(raster.metadata, metres_per_second):
+        return unit
+    if named := re.search(r"(?<![a-z])(knots|kts|mph|kmh|kph)(?![a-z])", raster.name.lower()):
+        log.warning("%s states no unit, and is taken to be in %s, as its name says.", raster.name, named[0])
+    return named[0] if named else None
+
+
 def _first_month(values: np.ndarray) -> int:
     """Which of 13 bands is January: the year comes first, unless it is the last band that is their mean."""
     year_first = np.nansum(np.abs(values[0] - values[1:].mean(axis=0)))
@@ -153,13 +175,17 @@ def _first_month(values: np.ndarray) -> int:
 
 
 def _height_in_metadata(raster: Raster) -> float | None:
-    for key in ("height", "height_m", "hub_height", "wind_height"):
-        tag = re.fullmatch(r"(\d+\.?\d*) ?m?", raster.metadata.get(key, "").strip())
-        if tag and HEIGHT_RANGE[0] <= float(tag[1]) <= HEIGHT_RANGE[1]:
-            return float(tag[1])
+    for key, text in raster.metadata.items():
+        if (named := HEIGHT_TAGS.fullmatch(key)) and (tag := re.fullmatch(r"(\d+\.?\d*)(.*)", text.strip())):
+            height = float(tag[1]) * (metres_in(tag[2] or named["unit"] or "m") or 0)
+            if HEIGHT_RANGE[0] <= height <= HEIGHT_RANGE[1]:
+                return height
     for text in _descriptions(raster):
         found = re.findall(r"(?<!\d)(?<!\d\.)(\d+) ?m(?:et(?:re|er)s?)?(?![a-z/])", text.lower())
         found += re.findall(r"(?:wind.?speed|(?<![a-z])ws)_?(\d+)(?:\.[a-z]|$)", text.lower())
+        found += [
+            round(int(feet) * FOOT) for feet in re.findall(r"(\d+) ?(?:ft|feet)(?![a-z/])", text.lower())
+        ]
         # Larger numbers in a name are resolutions, such as the Global Wind Atlas's 250 m.
         heights = {float(number) for number in found if 10 <= int(number) <= 200}
         if len(heights) == 1:
