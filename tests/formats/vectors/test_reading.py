@@ -1,4 +1,5 @@
 import shutil
+import zipfile
 
 import geopandas as gpd
 import pytest
@@ -6,7 +7,7 @@ from shapely import Polygon, box
 
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
-from windmap.formats.vectors.reading import read_vectors
+from windmap.formats.vectors.reading import is_vector_file, read_vectors
 
 NAMES = ["강원도", "제주특별자치도"]
 SQUARES = [box(127, 36, 128, 37), box(126, 33, 127, 34)]
@@ -122,3 +123,34 @@ def test_a_ring_that_touches_itself_is_mended(tmp_path):
     areas(geometry=[SQUARES[0], with_hole]).to_file(tmp_path / "areas.gpkg")
     mended = read_vectors(tmp_path / "areas.gpkg").geometry[1]
     assert (with_hole.is_valid, mended.is_valid, mended.area) == (False, True, 14)
+
+
+def test_the_parts_in_a_zip_of_zips_are_joined(tmp_path):
+    """As the World Database on Protected Areas has them: each part with polygons, and with points."""
+    with zipfile.ZipFile(tmp_path / "all.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, crs in enumerate([4326, 5179]):
+            (folder := tmp_path / str(number)).mkdir()
+            part = areas().iloc[[number]].to_crs(crs)
+            part.to_file(folder / "parks-polygons.shp")
+            part.set_geometry(part.representative_point()).to_file(folder / "parks-points.shp")
+            archive.write(shutil.make_archive(folder, "zip", folder), f"parts/{number}.zip")
+    assert is_vector_file(tmp_path / "all.zip") and len(read_vectors(tmp_path / "all.zip")) == 4
+    polygons = read_vectors(f"{tmp_path / 'all.zip'}|parks-polygons")
+    assert list(polygons["name"]) == NAMES
+    assert polygons.total_bounds == pytest.approx(areas().total_bounds)
+    with pytest.raises(InputError, match="has the layers parks-"):
+        read_vectors(f"{tmp_path / 'all.zip'}|lakes")
+
+
+def test_every_part_of_the_protected_areas_is_taken_from_the_land(shared):
+    within = read_vectors(shared / "faults/within.geojson").to_crs(5179).union_all()
+    parks = read_vectors(shared / "faults/parks-zip-of-zips.zip").to_crs(5179).union_all()
+    assert (within - parks).area / 1e6 == pytest.approx(271, abs=2)
+
+
+def test_a_frame_is_checked_as_a_file_is_and_left_as_it_was():
+    frame = areas().set_crs(None, allow_override=True).set_index("name")
+    features = read_vectors(frame)
+    assert (features.crs.to_epsg(), list(features["name"]), frame.crs) == (4326, NAMES, None)
+    with pytest.raises(InputError, match=r"<GeoDataFrame> has no CRS.*set_crs"):
+        read_vectors(areas().to_crs(5179).set_crs(None, allow_override=True))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -19,11 +20,11 @@ from windmap.formats.options import ReadOptions
 from windmap.formats.output import StrPath
 from windmap.formats.tables.decoding import as_utf8
 from windmap.formats.tables.sources import Content
+from windmap.formats.vectors.archives import VECTOR_SUFFIXES, members
 
 log = logging.getLogger(__name__)
 
 NAME_COLUMNS = ("name", "name_eng", "name_en", "id")
-VECTOR_SUFFIXES = (".gpkg", ".geojson", ".shp", ".kml", ".kmz", ".fgb", ".gml", ".gdb")
 IF_GARBLED = "If its names are garbled, give --encoding, such as gbk, shift_jis or cp1251."
 
 
@@ -35,8 +36,7 @@ def file_of(source: StrPath) -> Path:
 def is_vector_file(source: StrPath) -> bool:
     path = file_of(source)
     if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            return any(name.lower().endswith(VECTOR_SUFFIXES) for name in archive.namelist())
+        return bool(members(path))
     if path.suffix.lower() == ".json" and path.is_file():
         return b'"coordinates"' in path.read_bytes()
     return path.suffix.lower() in VECTOR_SUFFIXES
@@ -76,16 +76,18 @@ def read_features(source: StrPath, options: ReadOptions | None = None) -> gpd.Ge
     if not path.exists():
         raise InputError(f"There is no file {path}. Check the path.")
     try:
-        address, shapefile = _address(path, layer)
         with warnings.catch_warnings(), geopackages_on(path):
             # GDAL's remarks on rings and encodings are replaced by our own checks.
             warnings.simplefilter("ignore", RuntimeWarning)
-            if shapefile:
-                return _read_shapefile(path, address, encoding)
+            if path.suffix.lower() == ".zip":
+                return _read_zip(path, layer, encoding)
+            if path.suffix.lower() == ".shp":
+                has_code_page = any(path.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG"))
+                return _read_shapefile(path, str(path), encoding, has_code_page)
             if recoded := _recoded_geojson(path, encoding):
                 return _read(recoded)
-            return _read(address, layer=_layer(path, address, layer))
-    except (DataSourceError, DataLayerError, UnicodeDecodeError, zipfile.BadZipFile) as error:
+            return _read(str(path), layer=_layer(path, str(path), layer))
+    except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
         cause = str(error).partition(";")[0].rstrip(". ")
         raise InputError(
             f"{path.name} cannot be read ({cause}). Give a GeoPackage, GeoJSON, or a shapefile with "
@@ -97,20 +99,29 @@ def _read(address: str | bytes, **options: str | None) -> gpd.GeoDataFrame:
     return gpd.read_file(address, engine="pyogrio", on_invalid="fix", **options)
 
 
-def _address(path: Path, layer: str) -> tuple[str, bool]:
-    """What GDAL opens, and whether it is a shapefile."""
-    if path.suffix.lower() != ".zip":
-        return str(path), path.suffix.lower() == ".shp"
-    with zipfile.ZipFile(path) as archive:
-        members = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-    members = [name for name in members if name.lower().endswith((".shp", ".gpkg", ".geojson"))]
-    if len(members) > 1 and layer:
-        members = [name for name in members if Path(name).stem == layer] or members
-    if not members:
+def _read_zip(path: Path, layer: str, encoding: str | None) -> gpd.GeoDataFrame:
+    """A zip's one file. Zips within a zip are parts of one layer, as large databases are sent."""
+    found = members(path)
+    # A preview for Google Earth often comes with the data.
+    found = [member for member in found if member.stem == layer] or (
+        [member for member in found if not member.address.lower().endswith((".kml", ".kmz"))] or found
+    )
+    if not found:
         raise InputError(f"{path.name} holds no shapefile, GeoPackage or GeoJSON. Give one of those.")
-    if len(members) > 1:
-        raise _several(path, [Path(name).stem for name in members])
-    return f"/vsizip/{path.absolute().as_posix()}/{members[0]}", members[0].lower().endswith(".shp")
+    if len(found) > 1 and (not any(member.nested for member in found) or layer not in ("", found[0].stem)):
+        raise _several(path, list(dict.fromkeys(member.stem for member in found)))
+    parts = [
+        _read_shapefile(path, member.address, encoding, member.has_code_page)
+        if member.address.lower().endswith(".shp")
+        else _read(member.address, layer=_layer(path, member.address, layer))
+        for member in found
+    ]
+    if len(parts) == 1:
+        return parts[0]
+    if len({part.crs is None for part in parts}) > 1:
+        raise InputError(f"Only some parts of {path.name} have a CRS. Unpack it, and give each its .prj.")
+    log.info("Joining the %d parts of %s", len(parts), path.name)
+    return pd.concat([part.to_crs(parts[0].crs) if part.crs else part for part in parts], ignore_index=True)
 
 
 def _recoded_geojson(path: Path, encoding: str | None) -> bytes | None:
@@ -137,10 +148,10 @@ def _layer(path: Path, address: str, asked: str) -> str | None:
     return layers[0] if layers else None
 
 
-def _read_shapefile(path: Path, address: str, asked: str | None) -> gpd.GeoDataFrame:
+def _read_shapefile(path: Path, address: str, asked: str | None, has_code_page: bool) -> gpd.GeoDataFrame:
     """A shapefile, whose table often states no encoding or a default that is not its own."""
     declared = pyogrio.read_info(address)["encoding"]
-    if asked is None and declared.upper() == "UTF-8" and _has_code_page(path):
+    if asked is None and declared.upper() == "UTF-8" and has_code_page:
         return _read(address)
     # Latin-1 keeps every byte, so the text can be decoded again.
     features = _read(address, encoding="ISO-8859-1")
@@ -159,13 +170,6 @@ def _read_shapefile(path: Path, address: str, asked: str | None) -> gpd.GeoDataF
     for column in features.select_dtypes(["object", "string"]):
         features[column] = features[column].map(decoded)
     return features.rename(columns=decoded)
-
-
-def _has_code_page(path: Path) -> bool:
-    if path.suffix.lower() == ".zip":
-        with zipfile.ZipFile(path) as archive:
-            return any(name.lower().endswith(".cpg") for name in archive.namelist())
-    return any(path.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG"))
 
 
 def _encoding_of(name: str, raw: bytes, asked: str | None) -> str | None:
