@@ -2,8 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import rasterio.shutil
+import rioxarray
 from rasterio.transform import from_origin
 from rasterio.warp import transform
+
+import windmap
 
 CRS, EAST, NORTH = "EPSG:32614", 520_000, 4_270_000
 OPTIONS = ["--direction", "270,0", "--height", 10, "--roughness", 0.03]
@@ -94,3 +98,34 @@ def test_askervein(cli, shared, tmp_path):
     with rasterio.open(tmp_path / "f.tif") as file:
         ratio = np.ravel(list(file.sample(masts[["x", "y"]].to_numpy())))
     assert np.sqrt(np.mean((ratio / ratio[0] - 1 - masts["speed_up"])[1:] ** 2)) <= 0.13
+
+
+@pytest.mark.parametrize("cell", [(30, 30), (20, 40)])
+def test_an_array_gives_the_array_of_the_file(cell, tmp_path):
+    dem = terrain(tmp_path / "dem.tif", cell, side=2400)
+    written = rioxarray.open_rasterio(windmap.flow(dem, tmp_path / "f.tif", [270, 0], 10, roughness=0.03))
+    ratios = windmap.flow(rioxarray.open_rasterio(dem), directions=[270, 0], height=10, roughness=0.03)
+    np.testing.assert_array_equal(ratios.sel(direction=270), written[0])
+    np.testing.assert_allclose(ratios["x"], written["x"])
+    assert ratios.rio.crs == CRS and ratios.rio.transform() == written.rio.transform()
+
+
+@pytest.mark.parametrize(("driver", "name"), [(None, ""), ("HFA", "dem.img"), ("EHdr", "dem.bil")])
+def test_heights_in_feet_are_converted(shared, tmp_path, driver, name):
+    dem = shared / "faults/dem-feet.asc"
+    if driver:
+        rasterio.shutil.copy(dem, dem := tmp_path / name, driver=driver)
+    for source in (dem, rioxarray.open_rasterio(dem)):
+        assert windmap.flow(source, None, 270, 50, roughness=0.03).max() == pytest.approx(1.17, abs=0.02)
+
+
+def test_a_void_in_a_hill_near_the_coast_is_a_gap(shared):
+    ratios = windmap.flow(shared / "faults/dem-void.tif", None, 270, 50, roughness=0.03)
+    assert [ratios.min(), ratios.max()] == pytest.approx([0.94, 1.18], abs=0.02) and ratios.isnull().any()
+
+
+def test_the_margins_of_reprojection_are_no_holes(cli, shared, tmp_path):
+    result = cli("flow", shared / "faults/no-holes.tif", *OPTIONS, "-o", tmp_path / "f.tif")
+    assert result.code == 0 and "no height" not in result.err
+    holed = terrain(tmp_path / "dem.tif", (0.0003, 0.0003), "EPSG:4326", hole=True)
+    assert "no height" in cli("flow", holed, *OPTIONS, "-o", tmp_path / "f.tif").err

@@ -5,9 +5,11 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import rasterio
+import rioxarray  # noqa: F401
+import xarray as xr
 from numpy.typing import NDArray
 from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
@@ -15,8 +17,10 @@ from rasterio.warp import Resampling, reproject
 from windmap.errors import InputError
 from windmap.field.grid import Points, grid_for_bounds
 from windmap.field.terrain.surface import Surface
+from windmap.formats.objects import RasterSource, is_path
 from windmap.formats.options import ReadOptions
-from windmap.formats.output import refuse_to_replace_inputs, replacing
+from windmap.formats.output import check_writable, refuse_to_replace_inputs
+from windmap.formats.output.geotiff import new_geotiff
 from windmap.formats.rasters.elevation import open_elevation
 from windmap.formats.rasters.landcover import LONGEST_ROUGHNESS, open_landcover
 from windmap.formats.rasters.raster import Raster
@@ -33,35 +37,60 @@ HEIGHT_RANGE = (1, 500)
 # If the ground along the edges varies by this share of the whole relief, and this much (m), they cut a hill.
 CUT_SHARE, CUT_RELIEF = 0.6, 30
 RUGGED = 0.1
+LONG_NAME = "Speed over that on flat ground"
 
 
 def flow(
-    dem: str | Path,
-    output: str | Path,
-    directions: Sequence[float],
-    height: float,
+    dem: RasterSource,
+    output: str | Path | None = None,
+    directions: float | Sequence[float] = (),
+    height: float | None = None,
     *,
     roughness: float | None = None,
-    landcover: str | Path | None = None,
+    landcover: "RasterSource | None" = None,
     landcover_legend: str | None = None,
     dem_sea: str | None = None,
     options: ReadOptions | None = None,
-) -> Path:
-    """Write a GeoTIFF with a band for each direction: the speed at ``height`` (m) over that on flat ground.
+) -> Any:
+    """For each direction, the speed at ``height`` (m) over that on flat ground.
 
-    ``directions`` are degrees from the terrain grid's north, where the wind comes from. The air is neutral.
-    Give one ``roughness`` length (m), or a ``landcover``; flat ground then has that cover's mean roughness.
+    The result is a DataArray on (direction, y, x). With an ``output`` it is written there as a GeoTIFF, and
+    the path is returned. ``directions`` are degrees from the terrain grid's north, where the wind comes from.
+    The air is neutral. Give one ``roughness`` length (m), or a ``landcover``; flat ground then has that
+    cover's mean roughness.
     """
+    directions = np.atleast_1d(directions).tolist()
     _check(directions, height, roughness, landcover)
-    refuse_to_replace_inputs(output, [source for source in (dem, landcover) if source])
+    assert height is not None
+    if output is not None:
+        refuse_to_replace_inputs(output, filter(is_path, (dem, landcover)))
+        check_writable(output)
     raster = open_elevation(dem, dem_sea, options)
-    crs, transform, elevation, cells = _terrain(raster, needs_places=landcover is not None)
-    holes, step = np.isnan(elevation), transform.a
-    elevation = _checked_terrain(raster.name, elevation, holes)
-    fetch, displacement = None, np.zeros_like(elevation)
+    cover = None
     if landcover is not None:
-        assert cells is not None
         cover = open_landcover(landcover, landcover_legend, worldwide_cover(), options)
+    ratios = _speed_ratios(raster, cover, roughness, directions, height)
+    if output is None:
+        return ratios
+    shape = dict(zip(("count", "height", "width"), ratios.shape, strict=True))
+    place = {"crs": ratios.rio.crs, "transform": ratios.rio.transform()}
+    with new_geotiff(output, **shape, **place, dtype="float32", nodata=np.nan, interleave="band") as file:
+        file.write(ratios.values)
+        file.descriptions = [f"{LONG_NAME}, {height:g} m, from {direction:g}°" for direction in directions]
+    return Path(output)
+
+
+def _speed_ratios(
+    raster: Raster, cover: Raster | None, roughness: float | None, directions: list[float], height: float
+) -> xr.DataArray:
+    crs, transform, elevation, cells = _terrain(raster, needs_places=cover is not None)
+    holes, step = np.isnan(elevation), transform.a
+    # The corners of a reprojected terrain lie outside the raster, and are no holes in it.
+    inside = np.ones_like(holes) if cells is None else raster.covers(cells.lon, cells.lat)
+    elevation = _checked_terrain(raster.name, elevation, holes, inside)
+    fetch, displacement = None, np.zeros_like(elevation)
+    if cover is not None:
+        assert cells is not None
         if not cover.covers(cells.lon, cells.lat).any():
             raise InputError(
                 f"{cover.name} misses {raster.name}. Give land cover of that terrain, or check its CRS."
@@ -87,32 +116,38 @@ def flow(
             100 * ruggedness,
             STEEP_SLOPE,
         )
-    frame, computed_on = raster.frame, {"src_crs": crs, "src_transform": transform}
-    resampled = bool(frame.crs) and not frame.geographic and transform != frame.transform
-    rows, columns = (frame.rows, frame.columns) if resampled else elevation.shape
-    crs, transform = (str(frame.crs), frame.transform) if resampled else (crs, transform)
-    shape = {"height": rows, "width": columns, "count": len(directions)}
-    profile = {"crs": crs, "transform": transform, "dtype": "float32", "nodata": np.nan, "interleave": "band"}
-    with replacing(output) as path, rasterio.open(path, "w", "GTiff", **shape, **profile) as file:
-        with ThreadPoolExecutor(2) as pool:
-            for index, ratio in enumerate(pool.map(band, directions), 1):
-                if resampled:
-                    target = rasterio.band(file, index)
-                    reproject(ratio, target, **computed_on, src_nodata=np.nan, resampling=Resampling.bilinear)
-                else:
-                    file.write(ratio, index)
-        file.descriptions = [f"Speed over that on flat ground, {height:g} m, from {d:g}°" for d in directions]
-    return Path(output)
+    with ThreadPoolExecutor(2) as pool:
+        ratios = np.stack(list(pool.map(band, directions)), dtype=np.float32)
+    frame = raster.frame
+    if frame.crs and not frame.geographic and transform != frame.transform:
+        computed, ratios = ratios, np.full((len(ratios), frame.rows, frame.columns), np.nan, np.float32)
+        places = {
+            "src_crs": crs,
+            "src_transform": transform,
+            "dst_crs": frame.crs,
+            "dst_transform": frame.transform,
+        }
+        reproject(computed, ratios, **places, src_nodata=np.nan, resampling=Resampling.bilinear)
+        crs, transform = frame.crs, frame.transform
+    rows, columns = (np.arange(size) + 0.5 for size in ratios.shape[1:])
+    centres = {"x": transform.c + transform.a * columns, "y": transform.f + transform.e * rows}
+    coordinates = {"direction": directions, "height": height, **(centres if transform.is_rectilinear else {})}
+    array = xr.DataArray(
+        ratios, coordinates, ("direction", "y", "x"), "speed_ratio", {"long_name": LONG_NAME}
+    )
+    return array.rio.write_crs(crs, inplace=True).rio.write_transform(transform, inplace=True)
 
 
-def _check(directions: Sequence[float], height: float, roughness: float | None, landcover: object) -> None:
+def _check(
+    directions: Sequence[float], height: float | None, roughness: float | None, landcover: object
+) -> None:
     if not len(directions) or not all(0 <= direction <= 360 for direction in directions):
         raise InputError(
-            "--direction takes the degrees from 0 to 360 that the wind comes from, such as 210,240."
+            "Give --directions as the degrees from 0 to 360 that the wind comes from, such as 210."
         )
-    if not HEIGHT_RANGE[0] <= height <= HEIGHT_RANGE[1]:
+    if height is None or not HEIGHT_RANGE[0] <= height <= HEIGHT_RANGE[1]:
         raise InputError(
-            f"--height takes {HEIGHT_RANGE[0]} to {HEIGHT_RANGE[1]} m above the ground, not {height:g}."
+            f"--height takes {HEIGHT_RANGE[0]} to {HEIGHT_RANGE[1]} m above the ground, not {height}."
         )
     if (roughness is None) == (landcover is None):
         raise InputError("Give either --roughness, such as 0.03 for grass, or --landcover.")
@@ -152,13 +187,15 @@ def _terrain(raster: Raster, needs_places: bool) -> tuple[str, Affine, Floats, P
     return grid.crs, Affine(*grid.transform), raster.sample(cells.lon, cells.lat, grid.resolution)[0], cells
 
 
-def _checked_terrain(name: str, elevation: Floats, holes: NDArray[np.bool_]) -> Floats:
+def _checked_terrain(
+    name: str, elevation: Floats, holes: NDArray[np.bool_], inside: NDArray[np.bool_]
+) -> Floats:
     if holes.all():
         raise InputError(f"{name} holds no heights. Give an elevation model in metres.")
-    if holes[2:-2, 2:-2].mean() > 0:
+    if (holes & inside)[2:-2, 2:-2].any():
         log.info(
             "%.1f %% of the cells have no height. The ground is continued into them, and they stay nodata.",
-            100 * holes.mean(),
+            max(0.1, 100 * holes[inside].mean()),
         )
     elevation = without_holes(elevation, holes)
     edge_relief = max(

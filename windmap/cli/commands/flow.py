@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from windmap.cli.reading import DEM_SEA_HELP, with_map_options
+from windmap.cli.reading import DEM_SEA_HELP, parse_pairs, with_map_options
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
 
@@ -14,7 +14,10 @@ from windmap.formats.options import ReadOptions
 def command(
     dem: Annotated[str, typer.Argument(metavar="DEM", help="Elevation in metres.", show_default=False)],
     direction: Annotated[
-        str, typer.Option(metavar="DEG,DEG", help="Where the wind comes from; a band each.")
+        str,
+        typer.Option(
+            "--direction", "--directions", metavar="DEG,DEG", help="Where the wind comes from; a band each."
+        ),
     ],
     height: Annotated[float, typer.Option(metavar="M", help="Height above ground.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A GeoTIFF.")],
@@ -22,6 +25,9 @@ def command(
     landcover: Annotated[str | None, typer.Option(metavar="RASTER", help="In place of --roughness.")] = None,
     landcover_legend: Annotated[str | None, typer.Option(metavar="NAME", help="If not recognised.")] = None,
     dem_sea: Annotated[str | None, typer.Option(metavar="MARK", help=DEM_SEA_HELP)] = None,
+    unit: Annotated[
+        list[str] | None, typer.Option(metavar="dem=UNIT", help="Such as dem=ft, if the file does not say.")
+    ] = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -32,5 +38,6 @@ def command(
         raise InputError(f"--direction takes degrees, such as 210 or 210,240, not {direction!r}.") from error
     from windmap.atlas.flow import flow
 
+    reading = reading.overlaid(ReadOptions(units=parse_pairs("--unit", unit)))
     surface = {"landcover": landcover, "landcover_legend": landcover_legend, "dem_sea": dem_sea}
     print(f"Wrote {flow(dem, output, directions, height, roughness=roughness, options=reading, **surface)}")
