@@ -53,6 +53,12 @@ def test_help_lists_the_commands_and_imports_no_scientific_library():
     assert not imported & {"numpy", "pandas", "scipy", "xarray", "rasterio", "pyproj", "dask", "matplotlib"}
 
 
+def test_help_starts_with_the_commands_of_the_guide_and_groups_the_rest(cli):
+    shown = cli("--help").out
+    listed = re.findall(r"^│ ([a-z-]+) ", shown.partition("Start here")[2], re.MULTILINE)
+    assert listed[:3] == ["build", "site", "screen"] and "─ More" not in shown
+
+
 def test_the_api_reference_is_that_of_the_docstrings():
     script = runpy.run_path(str(PACKAGE.parent / "scripts/write_api.py"))
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run `make docs`"

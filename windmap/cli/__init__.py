@@ -17,6 +17,16 @@ from windmap.errors import InputError, on_command_line
 
 __all__ = ["main"]
 
+# The order of `--help`. A command that is not named here comes last.
+GROUPS = {
+    "Start here": ("build", "site", "screen", "shortlist"),
+    "Ask an atlas": ("zones", "farm", "series", "turbines"),
+    "Show and share": ("report", "export", "qgis-plugin"),
+    "Get and check inputs": ("fetch", "check", "fill", "mast"),
+    "Test the map": ("validate", "compare", "flow"),
+    "Study station records": ("fit", "typical-year", "solar"),
+}
+
 
 class _StandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
@@ -42,10 +52,12 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     application = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     application.callback()(_root)
     names = [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
+    group_of = {name: title for title, group in GROUPS.items() for name in group if name in names}
+    names = list(dict.fromkeys([*group_of, *names]))
     # Loading only the command that was asked for keeps `windmap site` quick.
     for name in [name for name in names if name in arguments[:1]] or names:
         module = importlib.import_module(f"{commands.__name__}.{name.replace('-', '_')}")
-        application.command(name)(module.command)
+        application.command(name, rich_help_panel=group_of.get(name, "More"))(module.command)
     return application
 
 

@@ -26,7 +26,7 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Show what was and was not read in records, their coverage, and what is suspect."""
-    from windmap.formats.output import refuse_to_replace_inputs
+    from windmap.formats.output import refuse_to_replace_inputs, together
     from windmap.formats.records.files import input_files, read_networks, write_records
     from windmap.formats.records.station_list import read_stations
     from windmap.stations.checks.findings import check_records, other_sensors
@@ -38,12 +38,14 @@ def command(
     paths = _paths(output, [network.attrs["step"] for network in networks]) if output else []
     for path in paths:
         refuse_to_replace_inputs(path, [*input_files(records), *(stations or [])])
-    for number, network in enumerate(networks):
-        clean, findings = check_records(network, sitings)
-        if paths:
-            write_records(clean.drop_vars(other_sensors(clean)), paths[number])
-            log.info("Wrote %s.", paths[number])
-        print(("\n" if number else "") + report(clean, findings, full=full))
+    with together():
+        for number, network in enumerate(networks):
+            clean, findings = check_records(network, sitings)
+            if paths:
+                write_records(clean.drop_vars(other_sensors(clean)), paths[number])
+            print(("\n" if number else "") + report(clean, findings, full=full))
+    for path in paths:
+        log.info("Wrote %s.", path)
 
 
 def _paths(output: Path, steps: list[str]) -> list[Path]:

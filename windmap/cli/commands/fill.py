@@ -1,9 +1,8 @@
 """windmap fill."""
 
 import logging
-from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -11,10 +10,7 @@ from windmap.cli.output_paths import check_outputs
 from windmap.cli.reading import with_read_options
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
-from windmap.formats.output import replacing
-
-if TYPE_CHECKING:
-    import xarray as xr
+from windmap.formats.output import save_figure, together
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +42,7 @@ def command(
     """Fill the gaps in wind records from neighbouring stations."""
     from windmap.formats.records.files import input_files, read_records, write_records
     from windmap.formats.records.station_list import read_stations
+    from windmap.stations.checks.gaps import with_faults_as_gaps
     from windmap.stations.filling.fill import check_method, fill_gaps
     from windmap.stations.filling.score import describe_scores, score_filling
     from windmap.stations.resample import select_years
@@ -57,38 +54,22 @@ def command(
     if score and output and not plot:
         plot = output.with_name(f"{output.name.partition('.')[0]}-scores.png")
     check_outputs([output], plot, input_files([*records, *(donors or []), *(stations or [])]))
-    own = _checked(select_years(read_records(records, reading), years), replace_suspect)
+    own = with_faults_as_gaps(select_years(read_records(records, reading), years), replace_suspect)
     givers = read_records(donors, reading) if donors else None
     sitings = None
     if method != "linear" or score or plot:
         listed = read_stations(stations, reading) if stations else None
         sitings = place_stations([own] if givers is None else [own, givers], listed)
 
-    with ExitStack() as written:
+    with together():
         if score or plot:
             scores = score_filling(own, sitings, donors=givers, radius_km=radius, seed=seed)
             print(describe_scores(scores))
         if plot:
             from windmap.stations.filling.plot import plot_scores
 
-            plot_scores(scores).savefig(written.enter_context(replacing(plot)))
+            save_figure(plot_scores(scores), plot)
         if output:
             write_records(fill_gaps(own, sitings, method, donors=givers, radius_km=radius), output)
     for path in filter(None, [output, plot]):
         log.info("Wrote %s.", path)
-
-
-def _checked(records: "xr.Dataset", replace_suspect: bool) -> "xr.Dataset":
-    from windmap.stations.checks.findings import clean_records
-
-    wind = records[[name for name in ("speed", "direction") if name in records]]
-    clean = clean_records(wind)
-    used = clean if replace_suspect else clean_records(wind, only_impossible=True)
-    for reason, count in clean.attrs["left_out"].items():
-        if reason in used.attrs["left_out"]:
-            log.info("Treated as gaps: %s values (%s).", f"{count:,}", reason)
-        else:
-            log.warning(
-                "%s suspect values (%s) stay as measured. See --replace-suspect.", f"{count:,}", reason
-            )
-    return records.assign(used.data_vars)

@@ -1,7 +1,6 @@
 """windmap solar"""
 
 import logging
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +10,7 @@ from windmap.cli.output_paths import check_outputs
 from windmap.cli.reading import with_read_options
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
-from windmap.formats.output import replacing
+from windmap.formats.output import save_figure, together
 
 log = logging.getLogger(__name__)
 
@@ -50,12 +49,11 @@ def command(
     check_outputs([output], plot, input_files(files))
     split = split_radiation(select_station(read_records(files, reading), station), lat, lon, model, elevation)
     scores = split.scores() if score else None
-    # No file appears until both are written.
-    with ExitStack() as written:
+    with together():
         if plot:
             from windmap.stations.solar.plots import plot_errors
 
-            plot_errors(split).savefig(written.enter_context(replacing(plot)))
+            save_figure(plot_errors(split), plot)
         if output:
             write_table(split.table(), output)
     if scores is not None:

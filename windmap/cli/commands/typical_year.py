@@ -1,7 +1,6 @@
 """windmap typical-year"""
 
 import json
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +10,7 @@ from windmap.cli.output_paths import check_outputs
 from windmap.cli.reading import parse_pairs, with_read_options
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
-from windmap.formats.output import replacing
+from windmap.formats.output import replacing, save_figure, together
 
 METHODS = "solar, cibse, cibse-humidity, sandia, tmy2, wyec2, iso15927, hasp, wind or energy"
 
@@ -77,12 +76,12 @@ def command(
         solar_model=solar_model,
     )
     summary = year.summary()
-    # No file appears until all of them are written.
-    with ExitStack() as files:
+    with together():
         if plot:
-            year.plot().savefig(files.enter_context(replacing(plot)))
+            save_figure(year.plot(), plot)
         if epw and year.epw:
-            files.enter_context(replacing(epw)).write_text(year.epw, encoding="ascii")
+            with replacing(epw) as file:
+                file.write_text(year.epw, encoding="ascii")
         if output:
             write_records(year.records(), output)
     print(json.dumps(summary, indent=2) if as_json else describe(summary))

@@ -10,6 +10,7 @@ import typer
 from windmap.cli.reading import with_read_options
 from windmap.cli.recipe import with_recipe
 from windmap.errors import InputError
+from windmap.formats.output import together
 
 if TYPE_CHECKING:
     from windmap.atlas.recipe import Recipe
@@ -36,7 +37,8 @@ def command(
     from windmap.field.validation.output import describe_scores, write_validation
 
     result = validate(recipe, months=months, folds=folds)
-    written = write_validation(result, output)
+    with together():
+        written = write_validation(result, output)
     tables = [table for table in (result.scores, result.measured_scores) if table is not None]
     scores = [row for table in tables for row in json.loads(table.to_json(orient="records"))]
     print(json.dumps(scores, indent=1) if as_json else describe_scores(result))
