@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from windmap.formats.records.files import read_networks, read_records, write_records
     from windmap.formats.records.mast import read_columns
     from windmap.formats.records.station_list import read_stations
+    from windmap.formats.turbines.library import read_turbine, turbine_names
     from windmap.physics.shear import speed_at_height
+    from windmap.physics.turbine import PowerCurve
     from windmap.pictures.report.page import write_report
     from windmap.siting.screen.exclusions import Exclusion
     from windmap.sources.korea import korea_records, korea_stations
@@ -39,6 +41,7 @@ __all__ = [
     "Atlas",
     "Exclusion",
     "InputError",
+    "PowerCurve",
     "ReadOptions",
     "Recipe",
     "analyse_mast",
@@ -56,11 +59,13 @@ __all__ = [
     "read_networks",
     "read_records",
     "read_stations",
+    "read_turbine",
     "resolve_stations",
     "score_filling",
     "select_years",
     "speed_at_height",
     "split_radiation",
+    "turbine_names",
     "typical_records",
     "typical_year",
     "validate",
@@ -83,6 +88,8 @@ _MODULES = {
     "atlas.recipe": ("Recipe",),
     "formats.records.files": ("read_networks", "read_records", "write_records"),
     "formats.records.station_list": ("read_stations",),
+    "formats.turbines.library": ("read_turbine", "turbine_names"),
+    "physics.turbine": ("PowerCurve",),
     "physics.shear": ("speed_at_height",),
     "stations.checks.findings": ("check_records", "clean_records"),
     "stations.filling.fill": ("fill_gaps",),

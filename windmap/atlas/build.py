@@ -1,15 +1,17 @@
 """`build`: from a recipe to an atlas folder."""
 
+import json
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from windmap.atlas.description import describe, write_manifest
+from windmap.atlas.description import describe, finite, write_manifest
 from windmap.atlas.inputs import gather
 from windmap.atlas.recipe import Recipe
 from windmap.errors import as_written
@@ -18,6 +20,7 @@ from windmap.field.model import Model, fit
 from windmap.pictures.map_picture import write_map
 from windmap.pictures.qgis import write_styles
 from windmap.store.geotiffs import write_layers
+from windmap.store.memory import ORIGIN, Origin, months_alone
 from windmap.store.scheduler import connect
 from windmap.store.staging import staged
 from windmap.store.stations import write_stations
@@ -63,9 +66,23 @@ def build(
     return output
 
 
-def wind_layers(recipe: Recipe | None = None, **options: Any) -> xr.Dataset:
-    """The layers that `build` would write, as a dask-backed dataset. Month 0 is the year."""
-    return fit_model((recipe or Recipe()).updated(**options)).layers()
+def wind_layers(recipe: Recipe | None = None, *, annual: bool = True, **options: Any) -> xr.Dataset:
+    """The layers that `build` would write, as a dask-backed dataset. `open_atlas` takes it for a folder.
+
+    Month 0 is the year. ``annual=False`` leaves that out, so that ``.sum("month")`` is the year's total.
+    """
+    recipe = (recipe or Recipe()).updated(**options)
+    with _warnings() as warnings:
+        model = fit_model(recipe)
+    layers = model.layers()
+    layers.encoding[ORIGIN] = Origin(layers.copy(), partial(_manifest, model, recipe, warnings))
+    return layers if annual else months_alone(layers)
+
+
+def _manifest(model: Model, recipe: Recipe, warnings: list[str]) -> dict[str, Any]:
+    """As it would be read back from ``atlas.json``."""
+    with threadpool_limits(1):
+        return dict(json.loads(json.dumps(finite(describe(model, recipe) | {"warnings": warnings}))))
 
 
 def fit_model(recipe: Recipe | Inputs) -> Model:

@@ -4,11 +4,15 @@ Methods import what they need when called, so that one point is answered without
 """
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from windmap.atlas.opened.areas import Areas
 from windmap.atlas.opened.farms import Farms
 from windmap.atlas.opened.hours import Hours
 from windmap.atlas.opened.points import Points
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Atlas(Points, Areas, Farms, Hours):
@@ -19,6 +23,6 @@ class Atlas(Points, Areas, Farms, Hours):
     """
 
 
-def open_atlas(folder: str | Path) -> Atlas:
-    """Open the folder that `build` wrote."""
+def open_atlas(folder: "str | Path | xr.Dataset") -> Atlas:
+    """Open the folder that `build` wrote, or the layers that `wind_layers` gave, which need no disk."""
     return Atlas(folder)

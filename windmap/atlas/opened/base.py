@@ -2,8 +2,9 @@
 
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
+from windmap.formats.objects import is_path
 from windmap.formats.options import ReadOptions
 from windmap.formats.turbines.library import read_turbine
 from windmap.physics.turbine import PowerCurve
@@ -21,8 +22,13 @@ Turbine: TypeAlias = str | Path | PowerCurve
 
 
 class Opened:
-    def __init__(self, folder: str | Path) -> None:
-        self._store = Store(folder)
+    def __init__(self, folder: "str | Path | xr.Dataset") -> None:
+        if is_path(folder):
+            self._store = Store(Path(folder))
+        else:
+            from windmap.store.memory import store_of
+
+            self._store = store_of(cast("xr.Dataset", folder))
         self.folder, self.heights, self.manifest = (
             self._store.folder,
             self._store.heights,
@@ -34,11 +40,16 @@ class Opened:
         grid = f"{cells.width} × {cells.height} cells of {cells.resolution:g} m"
         return f"<Atlas {self.folder}: {grid}, at {heights} m>"
 
-    def layers(self) -> "xr.Dataset":
-        """The built layers as a dask-backed dataset. Month 0 is the year."""
-        from windmap.siting.dataset import open_layers
+    def layers(self, *, annual: bool = True) -> "xr.Dataset":
+        """The built layers as a dask-backed dataset.
 
-        return open_layers(self._store)
+        Month 0 is the year. ``annual=False`` leaves that out, so that ``.sum("month")`` is the year's total.
+        """
+        from windmap.siting.dataset import open_layers
+        from windmap.store.memory import MemoryStore, months_alone
+
+        layers = self._store.dataset if isinstance(self._store, MemoryStore) else open_layers(self._store)
+        return layers if annual else months_alone(layers)
 
     def files(self) -> list[Path]:
         """The files that make up the atlas."""
@@ -53,7 +64,7 @@ class Opened:
 def curve_for(turbine: Turbine | None, level: Level, options: ReadOptions | None) -> PowerCurve | None:
     if turbine is None:
         return None
-    curve = turbine if isinstance(turbine, PowerCurve) else read_turbine(turbine, options)
+    curve = read_turbine(turbine, options)
     if curve.hub_height and abs(curve.hub_height / level.height - 1) > 0.1:
         log.warning(
             "The yield is for a hub at %g m, but %s usually stands at %g m. --height sets it.",
