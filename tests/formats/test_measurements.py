@@ -166,3 +166,72 @@ def test_a_register_of_turbines(shared):
     table = read_measurements(shared / "faults/register.csv").table
     columns = ["name", "lat", "lon", "height", "rated_kw", "rotor_m", "turbines", "commissioned"]
     assert table.loc[1, columns].tolist() == ["Example Ridge", 37.686, 128.72, 140, 3000, 130, 4, 2015]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,lon,height,mean_speed,unit\n55,8,80,8.5,knots",
+        "Einheit,lat,lon,height,mean_speed\nKnoten,55,8,80,8.5",
+        "lat,lon,height,yksikkö,speed,yksikkö 2\n55,8,262.467,ft,15.742,km/h",
+        "Wind speeds in knots\nMeasurement height: 80 m\n\nlat,lon,speed\n55,8,8.5",
+        "lat,lon,height,mean_speed,state\n55,8,80,8.5 nudos,MS",
+    ],
+)
+def test_a_unit_is_used_wherever_it_is_stated(read, text, caplog):
+    np.testing.assert_allclose(read(text + "\n").table[["height", "mean_speed"]], [[80, 4.3728]], rtol=1e-4)
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (
+            "lat,lon,cf,Nabenhoehe,Land\n55,8,0.3,140,DE",
+            "taken as 80 m; not read: Nabenhoehe. Use --column height=",
+        ),
+        ("轮毂高度: 140 m\nlat,lon,cf\n55,8,0.3", "taken as 80 m; not read: 轮毂高度: 140 m."),
+        (
+            "lat,lon,cf,height,rotor,Leistung\n55,8,0.3,80,90,2000",
+            "not read: Leistung. Use --column rated_kw=",
+        ),
+        ("lat,lon,height,speed,Einheit\n55,8,80,4,Bft", "speed taken as m/s; not read: Einheit."),
+        ("lat,lon,height,speed,Beginn\n55,8,80,4,1.6.2020", "whole years; not read: Beginn."),
+    ],
+)
+def test_a_default_is_said_beside_what_went_unread(read, text, said, caplog):
+    read(text + "\n")
+    assert said in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,lon,cf\n55,8,0.3",
+        "lat,lon,cf,height,rated_kw,rotor_m,owner,cost\n55,8,0.3,80,2000,90,Vattenfall,120",
+        "lat,lon,height,mean_speed,remark\n55,8,10,4,forest\n55,8,100,8,forest\n55.01,8,100,5,valley",
+        "lat,lon,height,speed,start,end\n55,8,80,9,2020-01,2020-02\n55,8,80,6,2020-07,2020-08",
+    ],
+)
+def test_nothing_is_said_where_nothing_is_in_doubt(read, text, caplog):
+    read(text + "\n")
+    assert not caplog.text
+
+
+def test_a_column_that_was_named_as_unread_can_be_given(read):
+    assert read("Nabe: 140 m\nlat,lon,cf\n55,8,0.3\n", columns={"height": "Nabe"}).table["height"][0] == 140
+
+
+def test_rows_that_cannot_be_true(shared, read, caplog):
+    faults = shared / "faults"
+    assert read_measurements(faults / "unit-column.csv").table["mean_speed"].round(2).tolist() == [4.37]
+    with pytest.raises(InputError, match=r"line 2.*943.*a farm's total"):
+        read_measurements(faults / "farm-total-kw.csv")
+    with pytest.raises(InputError, match="blades would hit the ground"):
+        read("lat,lon,cf,height,rotor\n55,8,0.3,40,120\n")
+    assert len(read_measurements(faults / "one-level-in-knots.csv").table) == 2
+    assert "line 2 (6.4 m/s at 80 m) make no wind profile. Most likely line 3 is in knots" in caplog.text
+    read_measurements(faults / "contradictory.csv")
+    assert "line 2 (4 m/s at 80 m) and line 3 (9 m/s at 80 m) disagree at one place" in caplog.text
+    read("lat,lon,cf\n55,8,0.45\n55,8,0.15\n")
+    assert "line 3 and line 2 disagree" in caplog.text

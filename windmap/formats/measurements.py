@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -11,16 +11,19 @@ import pandas as pd
 import pyarrow as pa
 
 from windmap.errors import InputError
+from windmap.formats.account import number_from
 from windmap.formats.options import ReadOptions
 from windmap.formats.output import StrPath
+from windmap.formats.plausibility.measurements import refuse_impossible_turbines, warn_of_disagreement
 from windmap.formats.records.places import HEIGHTS, check_position, read_degrees
 from windmap.formats.records.times import order_in
 from windmap.formats.tables.headings import PLACE_NAMES, fold, key, listing, no_column
 from windmap.formats.tables.numbers import BLANKS, Floats, matches
-from windmap.formats.tables.quantities import LENGTHS, PER_CENT, SPEEDS, Columns, open_columns
+from windmap.formats.tables.quantities import Columns, open_columns
 from windmap.formats.tables.sheet import tidy_id
 from windmap.formats.tables.spellings import read_date
 from windmap.formats.tables.stamps import DAY, parse_stamps
+from windmap.formats.tables.units import LENGTHS, PER_CENT, POWERS, SPEEDS
 from windmap.formats.vectors.points import DEGREE_NAMES, PROJECTED_NAMES, read_points
 from windmap.formats.vectors.reading import is_vector_file
 
@@ -51,7 +54,6 @@ SPELLINGS = {
     "yearbuilt built pyear 준공",
     "offshore": "offshore isoffshore 해상",
 }
-POWERS = {"kw": 1, "mw": 1000, "w": 0.001}
 UNITS: dict[str, Mapping[str, float]] = {
     "height": LENGTHS,
     "mean_speed": SPEEDS,
@@ -69,8 +71,8 @@ RANGES = {
     "rotor_m": ("a rotor's diameter", 1, 350, " m"),
     "turbines": ("a farm's number of turbines", 1, 10_000, ""),
 }
-# W per m² of rotor. Real turbines have 150 to 700, and MW taken for kW is a thousand times less.
-SPECIFIC_POWER = (30, 2000)
+# The hub (m) of a turbine of which nothing is known.
+USUAL_HEIGHT = 80.0
 FIRST_YEAR = 1900
 OPEN_ENDED = {*BLANKS, "present", "now", "ongoing", "현재"}
 ANSWERS = {
@@ -131,7 +133,35 @@ def read_measurements(source: StrPath | pd.DataFrame, options: ReadOptions | Non
         "source": sheet.title,
         "line": sheet.lines.astype(int),
     }
-    return Measurements(columns.given, pd.DataFrame(table))
+    rows = pd.DataFrame(table)
+    refuse_impossible_turbines(columns, rows)
+    warn_of_disagreement(sheet.label, rows)
+    _say_what_is_assumed(columns, rows)
+    return Measurements(columns.given, rows)
+
+
+def _say_what_is_assumed(columns: Columns, rows: pd.DataFrame) -> None:
+    metered = rows[rows["mean_speed"].isna()]
+    unnamed = metered[metered["turbine"] == ""]
+    hub = f"{USUAL_HEIGHT:g} m" if len(unnamed) else f"the turbine's usual one, or {USUAL_HEIGHT:g} m"
+    # What is taken for an absent column, the rows that need it, and the numbers that could have given it.
+    defaults = {
+        "height": (f"Hub height taken as {hub}", metered, (10, 700)),
+        "rotor_m": ("The rotor taken as a typical one", unnamed, (10, 1000)),
+        "rated_kw": ("Rated power taken as typical of the rotor", unnamed, (0.1, 3e7)),
+    }
+    for name, (taken, needing, span) in defaults.items():
+        # Without a rotor, a rating would not be used.
+        if name not in columns.at and len(needing) and (name != "rated_kw" or "rotor_m" in columns.at):
+            columns.account.assume(taken, f"Use --column {name}=COLUMN.", number_from(*span))
+    if not {"start", "end"} & columns.at.keys():
+        columns.account.assume(
+            "The period taken as some whole years", "Use --column start=COLUMN and end.", _dated
+        )
+
+
+def _dated(heading: str, cells: Sequence[str]) -> bool:
+    return all(re.search(r"(?<![\d.])(19|20)\d\d\b|\d[./](19|20)\d\d\b", cell) for cell in cells)
 
 
 def _columns(source: StrPath | pd.DataFrame, options: ReadOptions) -> Columns:
@@ -143,6 +173,7 @@ def _columns(source: StrPath | pd.DataFrame, options: ReadOptions) -> Columns:
     columns = open_columns(source, "The table of measurements", options, points and points.table)
     if points:
         columns = columns.with_columns(dict(zip(("lon", "lat"), points.lon_lat(), strict=True)))
+        columns.read.update(np.flatnonzero(points.table.dtypes == "geometry").tolist())
     keys = columns.sheet.keys
     spellings = dict(SPELLINGS)
     if any(name.startswith("rotor") for name in keys):
@@ -160,6 +191,8 @@ def _columns(source: StrPath | pd.DataFrame, options: ReadOptions) -> Columns:
     if "predicted" in keys and columns.at.get("error", 0) > keys.index("predicted"):
         # `compare` wrote this column: it is the map's error, not the measurement's.
         del columns.at["error"]
+    if "predicted" in keys:
+        columns.read.update(range(keys.index("predicted"), len(keys)))
     return columns.data_rows("lat", "lon", "mean_speed", "capacity_factor")
 
 
@@ -178,16 +211,15 @@ def _positions(columns: Columns) -> tuple[Floats, Floats]:
 
 
 def _number(columns: Columns, name: str) -> Floats:
-    values, units = columns.quantity(name)
     if name == "capacity_factor":
-        values = _capacity_factor(columns, values)
-    elif name in UNITS:
-        values = values * [UNITS[name].get(unit, 1) for unit in units]
+        values = _capacity_factor(columns, columns.quantity(name)[0])
+    else:
+        values = columns.values(name, RANGES[name][3].strip())
     if name in ("height", "rated_kw", "rotor_m", "turbines"):
         # A size of 0 is how registers say that they do not know.
         values[values == 0] = np.nan
     if name == "rated_kw":
-        unsure = (units == "") & (values < 30)
+        unsure = (columns.quantity(name)[1] == "") & (values < 30)
         columns.refuse(name, unsure, "could be kW or MW. Put the unit in the heading, as in rated (MW).")
     what, least, most, unit = RANGES[name]
     mend = f"cannot be {what}. Give {least:g} to {most:g}{unit}, or leave it blank."
@@ -215,9 +247,11 @@ def _refuse_incomplete(columns: Columns, numbers: Mapping[str, Floats]) -> None:
     absent = {name: np.isnan(values) for name, values in numbers.items()}
     empty = absent["mean_speed"] & absent["capacity_factor"]
     no_height = absent["height"] & ~absent["mean_speed"]
+    unread = listing(columns.account.unread) if "height" not in columns.at else ""
+    where = f", or use --column height=COLUMN. Not read: {unread}" if unread else ", under the heading height"
     problems = {
         "has neither a mean_speed nor a capacity_factor. Give one, or remove the row.": empty,
-        "has a mean_speed but no height. Give metres above the ground, under the heading height.": no_height,
+        f"has a mean_speed but no height. Give metres above the ground{where}.": no_height,
     }
     for problem, rows in problems.items():
         if rows.any():
@@ -227,13 +261,6 @@ def _refuse_incomplete(columns: Columns, numbers: Mapping[str, Floats]) -> None:
         above_sea = bool(re.search(r"\bm?am?sl\b|\bmsl\b|a\.s\.l|above sea", heading))
         mend = "is above sea level. Give the height above the ground."
         columns.refuse("height", ~absent["height"] & above_sea, mend)
-    specific = 1000 * numbers["rated_kw"] / (np.pi / 4 * numbers["rotor_m"] ** 2)
-    columns.refuse(
-        "rated_kw",
-        (specific < SPECIFIC_POWER[0]) | (specific > SPECIFIC_POWER[1]),
-        "does not fit the row's rotor. Give one turbine's power in kW, or head the column rated (MW), and "
-        "the rotor's diameter in metres.",
-    )
 
 
 def _error(columns: Columns, speed: Floats) -> Floats:

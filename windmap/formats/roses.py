@@ -15,8 +15,9 @@ from windmap.formats.tables import stored
 from windmap.formats.tables.decoding import as_utf8
 from windmap.formats.tables.headings import fold, key, no_column
 from windmap.formats.tables.numbers import Floats, Mask
-from windmap.formats.tables.quantities import PER_CENT, SPEEDS, Columns, open_columns
+from windmap.formats.tables.quantities import Columns, open_columns
 from windmap.formats.tables.sources import contents
+from windmap.formats.tables.units import PER_CENT, SPEEDS
 from windmap.formats.wasp import is_tab, read_tab
 
 log = logging.getLogger(__name__)
@@ -178,8 +179,7 @@ def _speeds(columns: Columns) -> Floats | None:
     name = "mean_speed" if any(columns.words("mean_speed")) else "weibull_a"
     if not any(columns.words(name)):
         return None
-    values, units = columns.quantity(name)
-    values = values * [SPEEDS.get(unit, 1) for unit in units]
+    values = columns.values(name, "m/s")
     if name == "mean_speed":
         return values
     if "weibull_k" not in columns.at:

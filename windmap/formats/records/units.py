@@ -8,6 +8,7 @@ import numpy as np
 from windmap.errors import InputError
 from windmap.formats.tables.headings import fold
 from windmap.formats.tables.numbers import Floats
+from windmap.formats.tables.units import SPEED_SPELLINGS
 
 # In the order of a plain file's columns.
 UNITS = {
@@ -45,18 +46,11 @@ class Unit:
 
 # By windmap's unit: each unit that a file may have instead, by its usual name and then other spellings.
 SPELLINGS = {
-    "m/s": {
-        "m/s ms-1 mps m/sec meters/second metres/second meterspersecond metrespersecond": Unit(),
-        "knots knot kt kts kn": Unit(1852 / 3600),
-        "km/h kmh-1 kph km/hr kmph km/u kilometers/hour kilometres/hour": Unit(1 / 3.6),
-        "mph mi/h miles/hour milesperhour": Unit(0.44704),
-        "ft/s fps feet/second": Unit(0.3048),
-        "cm/s cms-1": Unit(0.01),
-    },
+    "m/s": {words: Unit(scale) for words, scale in SPEED_SPELLINGS.items()},
     "degrees": {
         "degrees degree deg ° degt degreestrue degreetrue degn grad 16방위": Unit(),
         "radians rad": Unit(180 / np.pi),
-        "36방위 10sdeg tensofdegrees decadegrees": Unit(10),
+        "10sdeg 36방위 tensofdegrees decadegrees": Unit(10),
     },
     "°C": {
         "C °c degc celsius degreec degreesc degreecelsius degreescelsius celcius": Unit(),
@@ -114,7 +108,7 @@ def find_unit(variable: str, text: str) -> Unit | None:
 def unit_of(variable: str, text: str, where: str) -> Unit:
     """The unit, or an error that lists those known."""
     if (unit := find_unit(variable, text)) is None:
-        usual = ", ".join(words.split()[0] for words in SPELLINGS[UNITS[variable]] if words.isascii())
+        usual = ", ".join(words.split()[0] for words in SPELLINGS[UNITS[variable]] if words[0].isascii())
         raise InputError(
             f"{where}: {text!r} is not a known unit of {variable}. Give --unit {variable}=UNIT with one of "
             f"{usual}, or tenths, if it is one of these. If not, convert the column."

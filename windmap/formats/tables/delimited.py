@@ -72,7 +72,8 @@ class Text:
             for line in lines[matches(columns.pop(), r"\S")]:
                 ragged.setdefault(int(line), extra + 1 - len(names))
         label, title = self.content.label, self.content.stem
-        return Sheet(label, title, list(names), columns, lines, self.rows[:above], ragged).tidied()
+        notes = [[" ".join(row)] if self.delimiter == " " else row for row in self.rows[:above]]
+        return Sheet(label, title, list(names), columns, lines, notes, ragged).tidied()
 
     def _split(self, lines: list[str]) -> Any:
         if self.delimiter == " ":

@@ -29,7 +29,14 @@ def read_table(path: StrPath, options: ReadOptions | None = None) -> pd.DataFram
 
     A title above the header and blank rows are left out. ``attrs["lines"]`` is each row's line in the file.
     """
-    options = options or ReadOptions()
+    sheet = read_sheet(path, options or ReadOptions())
+    table = as_frame(sheet)
+    table.attrs["lines"] = _Lines(sheet.lines.tolist())
+    return table
+
+
+def read_sheet(path: StrPath, options: ReadOptions) -> Sheet:
+    """The one table in a file. Of a workbook's sheets, the first that has positions is taken."""
     files = contents(path)
     content = next(files)
     if next(files, None) is not None:
@@ -41,10 +48,12 @@ def read_table(path: StrPath, options: ReadOptions | None = None) -> pd.DataFram
         log.warning(
             "%s has the sheets %s. Only %s is read.", path, listing(s.title for s in sheets), sheet.title
         )
+    return sheet
+
+
+def as_frame(sheet: Sheet) -> pd.DataFrame:
     columns = {name: sheet.text(at).to_pandas().astype(str) for at, name in enumerate(_unique(sheet.names))}
-    table = _without_slipped_cells(pd.DataFrame(columns), sheet)
-    table.attrs["lines"] = _Lines(sheet.lines.tolist())
-    return table
+    return _without_slipped_cells(pd.DataFrame(columns), sheet)
 
 
 class _Lines(tuple[int, ...]):

@@ -1,8 +1,8 @@
-"""A short table's columns by meaning, with units from their headings, the row under those, or each cell."""
+"""A short table's columns by meaning, with their units from wherever the table states them."""
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
@@ -12,33 +12,21 @@ import pandas as pd
 import pyarrow as pa
 
 from windmap.errors import InputError
+from windmap.formats.account import Account, words
 from windmap.formats.options import ReadOptions
 from windmap.formats.output import StrPath
-from windmap.formats.tables.files import read_table
+from windmap.formats.tables.files import as_frame, read_sheet
+from windmap.formats.tables.header import Row
 from windmap.formats.tables.headings import BRACKETS, bracketed, find_column, fold, key, listing
 from windmap.formats.tables.numbers import Floats, Mask, matches, parse_numbers
 from windmap.formats.tables.sheet import Sheet
+from windmap.formats.tables.units import ANY_UNIT, letters, tells_of_unit
 
 log = logging.getLogger(__name__)
 
-
-def _units(scales: Mapping[str, float]) -> dict[str, float]:
-    return {word: scale for words, scale in scales.items() for word in words.split()}
-
-
-# Units are spelled by their letters and digits alone, so m/s is ms.
-LENGTHS = _units({"m metre metres meter meters magl": 1, "ft feet": 0.3048})
-SPEEDS = _units(
-    {"ms ms1 mps msec": 1, "kmh kph kmh1": 1 / 3.6, "knots knot kt kts kn": 1852 / 3600, "mph": 0.44704}
-)
-PER_CENT = _units({"% percent pct": 0.01})
 NO_UNIT = {"", "fraction", "01", "1", "agl", "net"}
 NO_VALUE = (-999, -999.9, -9999, -99, -99.9)
-NUMBER_AND_UNIT = re.compile(r"±?\s*(.*\d)\s*([a-z%][a-z%/ .]*(?:[−-]1)?)?")
-
-
-def _letters(unit: str) -> str:
-    return re.sub(r"[^\w%]|_", "", fold(unit).removeprefix("in "))
+NUMBER_AND_UNIT = re.compile(r"±?\s*([^a-z]*\d(?:e[+-]?\d+)?)\s*((?:[^\W\d]|%).*)?")
 
 
 @dataclass(frozen=True)
@@ -51,47 +39,64 @@ class Columns:
     at: dict[str, int] = field(default_factory=dict)
     units: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     """The units that each name may have."""
+    read: set[int | str] = field(default_factory=set)
+    """The other columns, and the texts above the header, that have given a value or a unit."""
+
+    @property
+    def account(self) -> Account:
+        columns = [at for at in self.read if isinstance(at, int)]
+        return self.sheet.account([*self.at.values(), *columns], [t for t in self.read if isinstance(t, str)])
 
     def with_columns(self, numbers: Mapping[str, Floats]) -> Self:
         """With these columns in place of any that have their names."""
         names = ["" if key(name) in numbers else name for name in self.sheet.names]
-        cells = [*self.sheet.columns, *(_text(pd.Series(values)) for values in numbers.values())]
+        cells = [*self.sheet.columns, *(as_text(pd.Series(values)) for values in numbers.values())]
         return replace(self, sheet=replace(self.sheet, names=[*names, *numbers], columns=cells))
 
-    def named(self, spellings: Mapping[str, str], units: Mapping[str, Mapping[str, float]]) -> Self:
-        """With each name found by its spellings, which may end in a unit, as ``height_ft`` does."""
-        at = {}
-        for name, words in spellings.items():
+    def named(
+        self,
+        spellings: Mapping[str, str],
+        units: Mapping[str, Mapping[str, float]],
+        by_unit: Sequence[str] = (),
+    ) -> Self:
+        """With each name found by its spellings, which may end in a unit, as ``height_ft`` does.
+
+        A quantity that has no column may be stated above the header, as in ``Hub height: 80 m``. Those in
+        ``by_unit`` are also known by their unit alone, under a heading in any language, if only one has it.
+        """
+        sheet, at, read = self.sheet, {}, set(self.read)
+        for name, listed in spellings.items():
             ends = ["", *(lead + unit for unit in units.get(name, ()) for lead in ("", "in"))]
-            usual = " ".join(word + end for word in words.split() for end in ends)
-            column = find_column(self.sheet.names, name, usual, self.options, self.sheet.label)
+            usual = " ".join(word + end for word in listed.split() for end in ends)
+            column = find_column(sheet.names, name, usual, self.options, sheet.label)
+            if column is None and name in by_unit and name not in self.options.columns:
+                fitting = [c for c, text in enumerate(sheet.names) if _unit_in(text, units[name])]
+                column = fitting[0] if len(fitting) == 1 and fitting[0] not in at.values() else None
+            if column is None and name in units and len(sheet):
+                labels = list(sheet.stated)
+                if (line := find_column(labels, name, usual, self.options, sheet.label)) is not None:
+                    column = len(sheet.names)
+                    sheet = sheet.with_columns({labels[line]: sheet.stated[labels[line]]})
+                    read.add(labels[line])
             if column is not None:
                 at[name] = column
-        return replace(self, at=at, units=units)
+        return replace(self, sheet=sheet, at=at, units=units, read=read)
 
     def data_rows(self, *names: str) -> Self:
-        """The rows with a number under one of ``names``: not units, a repeated header or notes."""
+        """The rows with a number under one of ``names``: not a repeated header or notes."""
         sheet = self.sheet
         columns = [sheet.columns[self.at[name]] for name in names if name in self.at]
         kept = np.any([matches(cells, r"^\PL{0,3}\pL?\PL{0,2}\pN") for cells in columns], axis=0)
         if not kept.any():
             raise InputError(f"{sheet.label} has no rows of numbers. Give at least one.")
-        headings, notes = sheet.names, []
+        notes = []
         for row in np.flatnonzero(~kept):
             cells = sheet.row(row)
-            if row == 0 and any(
-                _letters(cells[at]) in self.units.get(name, ()) for name, at in self.at.items()
-            ):
-                headings = [
-                    f"{name} ({unit.strip('()[]')})" if unit else name
-                    for name, unit in zip(headings, cells, strict=True)
-                ]
-            elif cells != sheet.names and any(cells):
+            if any(cells) and not any(cells[at] == sheet.names[at] for at in self.at.values()):
                 notes.append(str(sheet.lines[row]))
         if notes:
             log.warning("%s, line %s: left out, for it holds no values.", sheet.label, listing(notes, 5))
-        given = self.given[kept].reset_index(drop=True)
-        return replace(self, given=given, sheet=replace(sheet.select(kept), names=headings))
+        return replace(self, given=self.given[kept].reset_index(drop=True), sheet=sheet.select(kept))
 
     def words(self, name: str) -> list[str]:
         """A column's cells, all blank if the table lacks it."""
@@ -105,68 +110,115 @@ class Columns:
     def quantity(self, name: str) -> tuple[Floats, np.ndarray]:
         """The numbers as written, NaN where blank, and the unit of each; "" where none is stated."""
         known = self.units.get(name, {})
-        index, words = pd.factorize(np.array(self.words(name), object))
-        parts = [NUMBER_AND_UNIT.fullmatch(fold(word)) for word in words]
-        numbers = [part[1] if part else word for part, word in zip(parts, words, strict=True)]
-        units = np.array([_letters(part[2] or "") if part else "" for part in parts], object)[index]
+        index, cells = pd.factorize(np.array(self.words(name), object))
+        parts = [NUMBER_AND_UNIT.fullmatch(fold(cell)) for cell in cells]
+        numbers = [part[1] if part else cell for part, cell in zip(parts, cells, strict=True)]
+        units = np.array([letters(part[2] or "") if part else "" for part in parts], object)[index]
         values, wrong = parse_numbers(pa.array(numbers, pa.string()), self.sheet.mark)
         wrong = wrong[index] | ~np.isin(units, ["", *known])
         self.refuse(name, wrong, "is not a number in a known unit. Correct it, or leave it blank.")
         values[np.isin(values, NO_VALUE)] = np.nan
-        return values[index], np.where(units == "", self._unit(name), units)
+        return values[index], np.where(units == "", self._unit(name, ~np.isnan(values[index])), units)
 
-    def _unit(self, name: str) -> str:
-        if name not in self.at:
+    def values(self, name: str, default: str = "") -> Floats:
+        """The numbers in windmap's unit, NaN where blank. ``default`` names that unit, for the account."""
+        values, units = self.quantity(name)
+        if default and (~np.isnan(values) & (units == "")).any():
+            self.assume_unit(name, default)
+        return values * [self.units.get(name, {}).get(unit, 1) for unit in units]
+
+    def assume_unit(self, name: str, unit: str) -> None:
+        """Under windmap's own heading the unit is defined, so only what looks like another is named."""
+        heading, of_unit = self.sheet.names[self.at[name]], tells_of_unit(self.units[name])
+        foreign = name in self.options.columns
+        self.account.assume(
+            f"{heading} taken as {unit}",
+            f"Use --unit {name}=UNIT.",
+            lambda text, cells: of_unit(text, cells) or (foreign and words(text, cells)),
+        )
+
+    def _unit(self, name: str, filled: Mask) -> str | np.ndarray:
+        """From ``--unit``, the heading, a column of units or a note, in that order."""
+        if name not in self.at or not (known := self.units.get(name)):
             return ""
-        known, heading = self.units.get(name, {}), self.sheet.names[self.at[name]]
+        sheet, column = self.sheet, self.at[name]
+        heading = sheet.names[column]
         if (stated := self.options.units.get(name)) is not None:
-            if _letters(stated) not in known:
-                raise InputError(f"--unit {name}={stated} is not known. Give one of {listing(known)}.")
-            return _letters(stated)
-        notes = bracketed(heading)
-        # The last words of a heading may be its unit: speed_km_h, or CF %.
-        words = re.findall(r"[^\W_]+|%", BRACKETS.sub("", fold(heading)))
-        ends = ["".join(words[at:]) for at in range(1, len(words))]
-        for text in [*notes, *(word for note in notes for word in re.split("[ ,;]", note)), *ends]:
-            if _letters(text) in known:
-                return _letters(text)
+            if letters(stated) not in known:
+                raise InputError(f"--unit {name}={stated} is not known. Give one of {_usual(known)}.")
+            return letters(stated)
+        unit = _unit_in(heading, known)
         # In a heading with no spaces, only the longer units can be told from the end of a word.
-        for unit in known if name not in self.options.columns else ():
-            if len(unit) > 1 and key(heading).endswith(unit):
-                return unit
-        if known and (unknown := [note for note in notes if _letters(note) not in NO_UNIT]):
+        if not unit and name not in self.options.columns:
+            unit = max((u for u in known if len(u) > 1 and key(heading).endswith(u)), key=len, default="")
+        beside = sheet.unit_column(column, known)
+        if beside is not None and (not unit or beside == column + 1):
+            self.read.add(beside)
+            units = np.array([letters(cell) for cell in sheet.text(beside).to_pylist()], object)
+            fitting = [u for u in known if not unit or known[u] == known[unit]]
+            if (wrong := filled & ~np.isin(units, ["", *fitting])).any():
+                raise sheet.fault(int(wrong.argmax()), beside, f"is not a unit of {heading}. Correct it.")
+            return unit or units
+        if not unit and (unknown := [note for note in bracketed(heading) if letters(note) not in NO_UNIT]):
             raise InputError(
-                f"{self.sheet.label}, column {heading}: {unknown[0]!r} is not a known unit. Take it out of "
-                f"the heading, or give --unit {name}=UNIT with one of {listing(known)}."
+                f"{sheet.label}, column {heading}: {unknown[0]!r} is not a known unit. Take it out of "
+                f"the heading, or give --unit {name}=UNIT with one of {_usual(known)}."
             )
-        return ""
+        if not unit:
+            unit, note = sheet.unit_above(column, known)
+            self.read.add(note)
+        return unit
+
+
+def _unit_in(heading: str, known: Mapping[str, float]) -> str:
+    """The unit in brackets or in the last words, as in ``speed_km_h`` or ``CF %``."""
+    notes, parts = bracketed(heading), re.findall(r"[^\W_]+|%", BRACKETS.sub("", fold(heading)))
+    ends = ["".join(parts[at:]) for at in range(1, len(parts))]
+    texts = [*notes, *(word for note in notes for word in re.split("[ ,;]", note)), *ends]
+    return next((unit for unit in map(letters, texts) if unit and unit in known), "")
+
+
+def _usual(known: Mapping[str, float]) -> str:
+    return listing(reversed({scale: unit for unit, scale in reversed(known.items())}.values()))
+
+
+def columns_of(sheet: Sheet, options: ReadOptions, given: pd.DataFrame | None = None) -> Columns:
+    """With a row of units under the header joined to the headings."""
+    given = pd.DataFrame(index=range(len(sheet))) if given is None else given
+    first = [cell.strip("()[]") for cell in sheet.row(0)] if len(sheet) > 1 else []
+    if not ANY_UNIT.isdisjoint(map(letters, first)) and not any(re.match(r"\W?\d+\b", c) for c in first):
+        names = [f"{name} ({unit})" if unit else name for name, unit in zip(sheet.names, first, strict=True)]
+        sheet, given = replace(sheet, names=names).take(np.arange(1, len(sheet))), given.iloc[1:]
+    return Columns(given, sheet, options)
 
 
 def open_columns(
-    source: StrPath | pd.DataFrame, label: str, options: ReadOptions, frame: pd.DataFrame | None = None
+    source: StrPath | pd.DataFrame,
+    label: str,
+    options: ReadOptions,
+    frame: pd.DataFrame | None = None,
 ) -> Columns:
     """The table in a file or a frame. ``label`` names a frame; ``frame`` is the file, if read already."""
-    title = label
+    title, lines = label, None
+    above: Sequence[Row] = ()
     if isinstance(source, pd.DataFrame):
         frame = source
     else:
         label, title = str(source), Path(source).name
-    if frame is None:
-        assert not isinstance(source, pd.DataFrame)
-        frame = read_table(source, options)
-        lines = np.array(frame.attrs.pop("lines"), np.int32)
-    else:
-        lines = np.arange(1, len(frame) + 1, dtype=np.int32)
+        if frame is None:
+            sheet = read_sheet(source, options)
+            frame, lines, above = as_frame(sheet), sheet.lines, sheet.above
+    lines = np.arange(1, len(frame) + 1, dtype=np.int32) if lines is None else lines
     if frame.empty:
         raise InputError(f"{label} has no rows. Give at least one.")
-    cells = [_text(column) for _, column in frame.items()]
+    cells = [as_text(column) for _, column in frame.items()]
     for row in np.flatnonzero(matches(cells[0], r" \| …$"))[:1]:
         raise InputError(
             f"{label}, line {lines[row]} has more cells than the header. Quote any cell with a comma."
         )
-    return Columns(frame, Sheet(label, title, [str(name) for name in frame.columns], cells, lines), options)
+    return columns_of(Sheet(label, title, list(map(str, frame.columns)), cells, lines, above), options, frame)
 
 
-def _text(column: pd.Series) -> pa.Array:
+def as_text(column: pd.Series) -> pa.Array:
     text = column.astype(object).where(column.notna(), "").map(str)
     return pa.array(text.tolist(), pa.string())

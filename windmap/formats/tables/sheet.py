@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
@@ -14,11 +14,18 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from windmap.errors import InputError
+from windmap.formats.account import Account
 from windmap.formats.tables.header import Row
-from windmap.formats.tables.headings import key
+from windmap.formats.tables.headings import fold, key
 from windmap.formats.tables.numbers import Cells, Floats, Mask, chunks, decimal_mark, distinct, parse_numbers
+from windmap.formats.tables.units import ANY_UNIT, UNIT_WORD, letters, units_in
 
 PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff"
+# A label and its number, then perhaps a unit: "Hub height: 80 m", or the same in cells side by side.
+STATEMENT = re.compile(
+    r"([^\W\d][^:=\t]*?)(?:\s*[:=]\s*|\s+)([+-]?\d+(?:[.,]\d+)?)(?![\d:/-]|[.,]\d)(?=\s*([^\s,;]*))"
+)
+SAMPLED_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,61 @@ class Sheet:
     def preamble(self) -> str:
         """The text above the header."""
         return "\n".join(",".join(row).rstrip(",") for row in self.above)
+
+    @cached_property
+    def stated(self) -> dict[str, str]:
+        """The numbers that the lines above the header give, by their labels, each with its unit if any."""
+        found: dict[str, str] = {}
+        for row in self.above:
+            for label, number, after in STATEMENT.findall("\t".join(row)[:500]):
+                *_, label = re.split(r"[,;]\s", label)
+                unit = after.strip("()[].") if letters(after) in ANY_UNIT else ""
+                found.setdefault(label, f"{number.replace(',', '.')} {unit}".strip())
+        return found
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Each line above the header, or each cell of a line that makes several statements."""
+        rows = [[cell for cell in row if cell] for row in self.above]
+        apart = [
+            row if sum(":" in cell or "=" in cell for cell in row) > 1 else [" ".join(row)] for row in rows
+        ]
+        return [note for notes in apart for note in notes if note]
+
+    @cached_property
+    def samples(self) -> list[list[str]]:
+        """Of each column, cells from all along it."""
+        rows = np.unique(np.linspace(0, len(self) - 1, min(len(self), SAMPLED_ROWS)).astype(int))
+        return [[column[row].as_py().strip(PADDING) for row in rows.tolist()] for column in self.columns]
+
+    def account(self, used: Collection[int | None], read: Collection[str] = ()) -> Account:
+        """Of all but the ``used`` columns, and the notes that hold none of the texts that were ``read``."""
+        unread = {name: self.samples[at] for at, name in enumerate(self.names) if name and at not in used}
+        notes = [note for note in self.notes if not any(text and text in note for text in read)]
+        return Account(self.label, unread | {note: [note] for note in notes})
+
+    def unit_column(self, column: int, known: Collection[str]) -> int | None:
+        """The column of units for another, told by its cells: the first after it, or else before it."""
+        for at in [*range(column + 1, len(self.names)), *range(column)]:
+            cells = {letters(cell) for cell in self.samples[at] if cell}
+            headed = UNIT_WORD.search(fold(self.names[at]))
+            # Short cells such as W or MS are more often a hemisphere or a state.
+            unmistakable = cells <= ANY_UNIT and (at == column + 1 or max(map(len, cells), default=0) > 2)
+            if not cells.isdisjoint(known) and (headed or unmistakable):
+                return at
+        return None
+
+    def unit_above(self, column: int, known: Collection[str]) -> tuple[str, str]:
+        """The one unit that a note such as ``Speeds in knots`` gives for a column, and that note."""
+        name = [word for word in re.findall(r"[^\W\d_]+", fold(self.names[column])) if len(word) > 4]
+        found = {
+            unit: note
+            for note in self.notes
+            if not re.search(r"\d", note)
+            and (UNIT_WORD.search(fold(note)) or any(w in fold(note) for w in name))
+            for unit in units_in(note, known)
+        }
+        return found.popitem() if len(found) == 1 else ("", "")
 
     def with_columns(self, added: Mapping[str, str | list[str]]) -> Self:
         """With more columns, each a list of cells or one cell for every row."""

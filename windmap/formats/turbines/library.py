@@ -11,6 +11,7 @@ import numpy as np
 
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
+from windmap.formats.plausibility.turbines import size_fault
 from windmap.formats.turbines.curve import ending_at, power_curve
 from windmap.physics.turbine import PowerCurve, generic_curve
 
@@ -68,8 +69,8 @@ def _of_size(asked: str) -> PowerCurve | None:
     power = re.sub(r",(?=\d{3}$)", "", size["power"]) if size["unit"] == "k" else size["power"]
     rated = float(power.replace(",", ".")) * (1000 if size["unit"] == "m" else 1)
     rotor = float(size["rotor"].replace(",", "."))
-    if not (rotor and 100 < 1000 * rated / (np.pi / 4 * rotor**2) < 800):
-        raise InputError(f"--turbine {asked} is no real size. Give power and rotor, such as 5.6MW/162m.")
+    if fault := size_fault(rated, rotor):
+        raise InputError(f"--turbine {asked}: {fault} Give power and rotor, such as 5.6MW/162m.")
     return generic_curve(rated, rotor)
 
 

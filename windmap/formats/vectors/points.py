@@ -4,6 +4,7 @@ import csv
 import io
 import logging
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -19,10 +20,13 @@ from windmap.formats.options import ReadOptions
 from windmap.formats.output import StrPath
 from windmap.formats.records.places import HEMISPHERES
 from windmap.formats.tables.delimited import Text
-from windmap.formats.tables.files import read_table, to_degrees, to_numbers
+from windmap.formats.tables.files import as_frame, read_sheet, to_degrees, to_numbers
+from windmap.formats.tables.header import Row
 from windmap.formats.tables.headings import PLACE_NAMES, find_column, key, no_column
 from windmap.formats.tables.numbers import Floats
 from windmap.formats.tables.opening import open_table
+from windmap.formats.tables.quantities import Columns, as_text
+from windmap.formats.tables.sheet import Sheet
 from windmap.formats.tables.sources import contents
 from windmap.formats.vectors.reading import is_vector_file, read_features
 
@@ -53,6 +57,18 @@ class PointList:
     crs: CRS
     faults: np.ndarray
     """Why a row's position could not be read; empty where it could, or where the row gives none."""
+    position_columns: Sequence[int] = ()
+    above: Sequence[Row] = ()
+    """The rows above a table's header."""
+
+    def columns(self, options: ReadOptions) -> Columns:
+        """The table, row for row, in which to find more than the positions. Its lines count from row 1."""
+        table = self.table
+        if isinstance(table, gpd.GeoDataFrame):
+            table = pd.DataFrame(table.drop(columns=table.geometry.name))
+        cells, lines = [as_text(column) for _, column in table.items()], np.arange(len(table), dtype=np.int32)
+        sheet = Sheet(self.label, self.label, list(map(str, table.columns)), cells, lines + 1, self.above)
+        return Columns(self.table, sheet, options, read={*self.position_columns})
 
     def lon_lat(self, swapped: bool = False) -> tuple[Floats, Floats]:
         x, y = (self.y, self.x) if swapped else (self.x, self.y)
@@ -70,17 +86,19 @@ def read_points(
     if not isinstance(source, pd.DataFrame):
         system = given_crs(source, options) or system
     label = "The table of points" if isinstance(source, pd.DataFrame) else str(source)
+    above: Sequence[Row] = ()
     if isinstance(source, pd.DataFrame) or is_vector_file(source):
         table = source if isinstance(source, pd.DataFrame) else read_features(source, options)
         overlong = np.zeros(len(table), bool)
     else:
-        table, overlong = _read_rows(Path(source), options)
+        sheet = read_sheet(source, options)
+        (table, overlong), above = _read_rows(sheet, Path(source), options), sheet.above
     if len(table) == 0:
         raise InputError(f"{label} has no rows. Give at least one point.")
     if isinstance(table, gpd.GeoDataFrame):
         points = _from_geometry(label, table, system, options)
     else:
-        points = _from_columns(label, table, overlong, system or WGS84, options)
+        points = replace(_from_columns(label, table, overlong, system or WGS84, options), above=above)
     placed = np.isfinite(points.x + points.y)
     if not placed.any():
         return points
@@ -90,14 +108,13 @@ def read_points(
     return replace(points, crs=system)
 
 
-def _read_rows(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, np.ndarray]:
+def _read_rows(sheet: Sheet, path: Path, options: ReadOptions) -> tuple[pd.DataFrame, np.ndarray]:
     """Every row as it was written, and which have too many cells.
 
-    `read_table` leaves out a row of empty cells, which here is a point that lacks its position, and gives
-    an overlong row as one text.
+    A sheet leaves out a row of empty cells, which here is a point that lacks its position, and
+    `as_frame` gives an overlong row as one text.
     """
-    table = read_table(path, options)
-    lines = np.array(table.attrs.pop("lines"), int)
+    table, lines = as_frame(sheet), sheet.lines.astype(int)
     if len(lines) == 0:
         return table, np.zeros(0, bool)
     table = table.set_axis(lines)
@@ -152,7 +169,8 @@ def _from_columns(
     headings = [str(name) for name in table.columns]
     faults, axes = np.full(len(table), "", object), []
     words = ("x", "y") if crs.is_projected else ("longitude", "latitude")
-    for name, word, at in zip(("lon", "lat"), words, _axes(label, headings, crs, options), strict=True):
+    found = _axes(label, headings, crs, options)
+    for name, word, at in zip(("lon", "lat"), words, found, strict=True):
         cells = table.iloc[:, at]
         values = (to_numbers if crs.is_projected else to_degrees)(cells).to_numpy()
         unread = np.flatnonzero(np.isnan(values))
@@ -165,7 +183,7 @@ def _from_columns(
         faults[crossed] = f"{word} is marked {' or '.join(other.upper())}"
         axes.append(np.where(overlong | crossed, np.nan, values))
     faults[overlong] = "more cells than the header"
-    return PointList(label, table, axes[0], axes[1], crs, faults)
+    return PointList(label, table, axes[0], axes[1], crs, faults, found)
 
 
 def _from_geometry(
