@@ -1,5 +1,6 @@
 """Users' geometries, brought onto an atlas's grid."""
 
+import functools
 from collections.abc import Sequence
 
 import geopandas as gpd
@@ -7,23 +8,26 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 from rasterio.windows import Window
+from scipy import ndimage
 
 from windmap.errors import InputError
-from windmap.field.grid import Bounds
+from windmap.field.grid import Bounds, Floats
+from windmap.formats.objects import VectorSource, is_path, name_of
 from windmap.formats.options import ReadOptions
-from windmap.formats.output import StrPath
 from windmap.formats.vectors.reading import read_vectors
 from windmap.store.cells import Cells
 
 # An edge is straight in its own CRS only. Cut this short (m), it bends by millimetres.
 LONGEST_EDGE = 250
 POLYGON = 2
+STRETCH_NODES = 17
+FEATURES = (gpd.GeoDataFrame, gpd.GeoSeries, shapely.Geometry)
 
 
-def read_shapes(source: StrPath | gpd.GeoDataFrame, options: ReadOptions | None = None) -> gpd.GeoDataFrame:
-    """The valid features of a file or a frame, with their CRS."""
+def read_shapes(source: VectorSource, options: ReadOptions | None = None) -> gpd.GeoDataFrame:
+    """The valid features of a file or a frame, with their CRS. A frame keeps its index and its blank rows."""
     if not isinstance(source, gpd.GeoDataFrame):
-        return read_vectors(str(source), options)
+        return read_vectors(source, options)
     if source.crs is None:
         raise InputError("The GeoDataFrame has no CRS. Give it one with set_crs.")
     invalid = ~source.is_valid & source.geometry.notna()
@@ -54,6 +58,27 @@ def window_of(cells: Cells, bounds: Sequence[float]) -> Window:
     left, top = np.floor(~cells.affine * (west, north)).clip(0, (cells.width, cells.height)).astype(int)
     right, bottom = np.ceil(~cells.affine * (east, south)).clip(0, (cells.width, cells.height)).astype(int)
     return Window(left, top, right - left, bottom - top)
+
+
+def stretch_at(cells: Cells, x: Floats, y: Floats) -> Floats:
+    """`Cells.stretch`, interpolated, since it is smooth and slow to compute."""
+    west, south, east, north = cells.extent
+    places = np.array([(y - south) / (north - south), (x - west) / (east - west)]) * (STRETCH_NODES - 1)
+    return np.asarray(ndimage.map_coordinates(_stretch_at_nodes(cells), places, order=1, mode="nearest"))
+
+
+@functools.lru_cache(1)
+def _stretch_at_nodes(cells: Cells) -> Floats:
+    west, south, east, north = cells.extent
+    x, y = np.meshgrid(np.linspace(west, east, STRETCH_NODES), np.linspace(south, north, STRETCH_NODES))
+    return cells.stretch(x.ravel(), y.ravel()).reshape(x.shape)
+
+
+def source_name(source: object) -> str:
+    """What a message calls a file as it was given, or an object in its place."""
+    if is_path(source):
+        return str(source)
+    return "features" if isinstance(source, FEATURES) else name_of(source)
 
 
 def near_map(shapes: np.ndarray, boxes: list[Bounds]) -> np.ndarray:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from exactextract import exact_extract
 from exactextract.raster import NumPyRasterSource
@@ -14,11 +15,14 @@ from rasterio import windows
 
 from windmap.errors import InputError
 from windmap.field.grid import Floats
-from windmap.formats.options import ReadOptions
-from windmap.formats.output import StrPath
+from windmap.formats.objects import VectorSource, is_path
 from windmap.formats.vectors.writing import with_results
 from windmap.siting import positions
+from windmap.siting.farm.design import YEAR_HOURS
 from windmap.siting.level import Level
+from windmap.siting.screen.capacity import Capacity
+from windmap.siting.screen.filters import Filters
+from windmap.siting.screen.ground import Ground
 from windmap.siting.shapes import polygons_on_map, read_shapes
 from windmap.siting.summary import Summary
 from windmap.store.cells import Cells, Indices
@@ -34,11 +38,11 @@ WHOLE = 0.999
 
 
 def zones(
-    level: Level, source: StrPath | gpd.GeoDataFrame, options: ReadOptions | None = None
+    level: Level, source: VectorSource, filters: Filters, capacity: Capacity | None = None
 ) -> gpd.GeoDataFrame:
     """Each feature with its statistics and a ``status``. A cell counts by the part of it that is inside."""
-    cells, features = level.store.cells, read_shapes(source, options)
-    label = "The GeoDataFrame" if isinstance(source, gpd.GeoDataFrame) else str(source)
+    cells, features = level.store.cells, read_shapes(source, filters.options)
+    label = str(source) if is_path(source) else "The GeoDataFrame"
     polygons, owners, near = polygons_on_map(features, cells)
     if np.isnan(near).all():
         raise InputError(f"{label} holds no polygons. For points, use `windmap site --points`.")
@@ -62,7 +66,38 @@ def zones(
     status = np.select(list(causes.values()), list(causes), positions.OK)
     for problem, count in Counter(status[status != positions.OK]).items():
         log.warning("%s: %d of %d features: %s.", label, count, len(status), problem)
+    if capacity or filters.given:
+        table = table.join(_buildable(Ground(level, filters), polygons, owners, len(features), capacity))
     return with_results(features, table.assign(height=level.height, status=status))
+
+
+def _buildable(
+    ground: Ground, polygons: np.ndarray, owners: Indices, count: int, capacity: Capacity | None
+) -> pd.DataFrame:
+    """The open ground of each feature, and what it holds. Its land and its sea have their own spacing."""
+    cells, subgrid, open_shares = ground.cells, ground.subgrid, ground.subgrid.shares()
+    km2, gross_km2 = np.zeros((2, 2 * count))
+    shapely.prepare(polygons)
+    for found in coverage(cells, polygons):
+        parts, rows, columns, inside = (part[open_shares[found[1], found[2]] > 0] for part in found)
+        shares = inside * open_shares[rows, columns]
+        # Where a border runs through a cell that is partly open, it matters on which side the open part is.
+        for at in np.flatnonzero((inside < 1) & (open_shares[rows, columns] < 1)):
+            pixels = shapely.contains_xy(polygons[parts[at]], *subgrid.open_in(rows[at], columns[at]))
+            shares[at] = min(pixels.sum() / subgrid.steps**2, inside[at])
+        groups, areas = 2 * owners[parts] + ground.sea[rows, columns], shares * cells.areas(rows, columns)
+        km2 += np.bincount(groups, areas, 2 * count)
+        if capacity and len(rows):
+            gross_km2 += np.bincount(groups, areas * capacity.gross_factor((rows, columns)), 2 * count)
+    halves = pd.DataFrame({"buildable_km2": km2})
+    if capacity:
+        gross, land = pd.Series(gross_km2 / km2.clip(1e-12)), pd.Series(np.tile([1, 0], count))
+        halves = halves.join(capacity.table(gross, halves["buildable_km2"], land))
+    table = halves.groupby(halves.index // 2).sum().round(6)
+    if capacity:
+        full_load = table["mw"].where(table["mw"] > 0) * YEAR_HOURS / 1000
+        table["capacity_factor"] = (table["net_gwh"] / full_load).round(6)
+    return table
 
 
 def coverage(cells: Cells, polygons: np.ndarray) -> Iterator[tuple[Indices, Indices, Indices, Floats]]:

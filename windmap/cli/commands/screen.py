@@ -6,9 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from windmap.cli.filtering import with_filters
+from windmap.cli.output_paths import check_outputs
 from windmap.cli.planning import Loss, Rotor, Spacing, Turbine
 from windmap.cli.querying import AtlasFolder, Height, Output, print_leaders
-from windmap.cli.reading import DEM_SEA_HELP, parse_pairs, with_map_options
+from windmap.cli.reading import parse_pairs, with_map_options
 from windmap.formats.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -25,6 +27,7 @@ SHOWN = {
     "mw": ",.1f",
     "net_gwh": ",.1f",
     "capacity_factor": ".1%",
+    "depth_mean": ".0f",
     "land_share": ".0%",
     "flag_share": ".0%",
     "best_lat": ".4f",
@@ -32,40 +35,12 @@ SHOWN = {
 }
 
 
-def _filter(metavar: str | None, text: str, *flags: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="Filters")
-
-
 @with_map_options
+@with_filters
 def command(
     folder: AtlasFolder,
     output: Output,
     height: Height = None,
-    min_mwed: Annotated[float | None, _filter("W", "Least annual energy density, in W/m².")] = None,
-    min_speed: Annotated[float | None, _filter("M/S", "Least annual mean speed.")] = None,
-    surface: Annotated[str | None, _filter("land|sea", "Keep only one. By default both.")] = None,
-    within: Annotated[
-        str | None, _filter("FILE", 'Keep cells whose centre is in these polygons, or in "South Korea".')
-    ] = None,
-    skip_flagged: Annotated[
-        bool,
-        _filter(
-            None, "Drop cells that are extrapolated, far from stations or without terrain.", "--skip-flagged"
-        ),
-    ] = False,
-    dem: Annotated[str | None, _filter("RASTER", "The elevation model for the next three.")] = None,
-    min_elevation: Annotated[float | None, _filter("M", "Least mean elevation of a cell.")] = None,
-    max_elevation: Annotated[float | None, _filter("M", "Greatest mean elevation of a cell.")] = None,
-    max_slope: Annotated[float | None, _filter("DEGREES", "Greatest mean slope of a cell.")] = None,
-    dem_sea: Annotated[str | None, _filter("MARK", DEM_SEA_HELP)] = None,
-    exclude: Annotated[
-        list[str] | None,
-        _filter("FILE[:BUFFER_M]", "Drop cells that touch these features or pixels. Repeatable."),
-    ] = None,
-    min_area: Annotated[float | None, _filter("KM2", "Least area of connected cells.")] = None,
-    partial: Annotated[
-        bool, _filter(None, "Drop only the excluded part of a cell, in pixels of 50 m.", "--partial")
-    ] = False,
     available: Annotated[
         Path | None, typer.Option(metavar="FILE.tif", help="Also write the share of each cell that is left.")
     ] = None,
@@ -83,46 +58,36 @@ def command(
     ] = "mean",
     top: Annotated[int | None, typer.Option(metavar="N", help="Keep only the first N areas.")] = None,
     *,
+    filters: dict[str, Any],
     reading: ReadOptions,
 ) -> None:
     """Find connected areas that pass the filters, and rank them."""
     from windmap.atlas.opened import open_atlas
-    from windmap.formats.output import refuse_to_replace_inputs
-    from windmap.formats.vectors.writing import check_output, write_features
-    from windmap.siting.screen.exclusions import Exclusion
+    from windmap.formats.output import together
+    from windmap.formats.vectors.writing import check_output
+    from windmap.pictures.areas import write_styled
+    from windmap.siting.screen.filters import Filters
 
-    atlas, exclusions = open_atlas(folder), [Exclusion.parse(text) for text in exclude or []]
-    inputs = [within, dem, turbine, *(exclusion.source for exclusion in exclusions), *atlas.files()]
+    atlas = open_atlas(folder)
+    inputs = [turbine, *Filters(**filters).files, *atlas.files()]
     check_output(output, inputs)
-    if available:
-        refuse_to_replace_inputs(available, inputs)
-    areas = atlas.screen(
-        height=height,
-        min_mwed=min_mwed,
-        min_speed=min_speed,
-        surface=surface,
-        within=within,
-        skip_flagged=skip_flagged,
-        dem=dem,
-        dem_sea=dem_sea,
-        min_elevation=min_elevation,
-        max_elevation=max_elevation,
-        max_slope=max_slope,
-        exclude=exclusions,
-        min_area=min_area,
-        partial=partial,
-        available=available,
-        turbine=turbine,
-        rotor=rotor,
-        spacing=spacing,
-        losses=parse_pairs("--loss", loss),
-        rank_by=rank_by,
-        top=top,
-        options=reading,
-    )
-    write_features(areas, output)
+    check_outputs([available], None, [Path(source) for source in inputs if source])
+    with together():
+        areas = atlas.screen(
+            height=height,
+            available=available,
+            turbine=turbine,
+            rotor=rotor,
+            spacing=spacing,
+            losses=parse_pairs("--loss", loss),
+            rank_by=rank_by,
+            top=top,
+            options=reading,
+            **filters,
+        )
+        write_styled(areas, output, "areas")
     print_leaders(areas, SHOWN)
-    if surface is None and "land_share" in areas and (areas["land_share"] < 0.5).any():
+    if filters["surface"] is None and "land_share" in areas and (areas["land_share"] < 0.5).any():
         log.info("Areas at sea are included, and join the coasts they touch. --surface land leaves them out.")
     totals = f"{areas['area_km2'].sum():,.1f} km² at {areas['height'].iloc[0]:g} m"
     if turbine:

@@ -2,6 +2,8 @@
 
 import logging
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -9,8 +11,8 @@ import shapely
 
 from windmap.errors import InputError
 from windmap.field.grid import Floats
+from windmap.formats.objects import VectorSource, is_path
 from windmap.formats.options import ReadOptions
-from windmap.formats.output import StrPath
 from windmap.siting.farm.climate import SECTORS, Sectors, at_sea, sectors_of
 from windmap.siting.farm.design import Design, Spacing
 from windmap.siting.farm.layout import Layout, on_ground
@@ -28,45 +30,80 @@ LARGEST_STEP, MOST_STEPS = 50, 200
 # A rose has no prevailing axis if its energy is less aligned than this, where 1 is a single line.
 LEAST_ALIGNMENT = 0.1
 CELLS_FOR_ROSE = 2000
+# A place this little (m) below the highest is as good.
+SAME_ELEVATION = 5
+
+
+class Pattern(NamedTuple):
+    """How near turbines may stand."""
+
+    spacing: Spacing
+    axis: float
+    """The bearing (radians) of the wider spacing."""
+    rotor: float
+
+    @classmethod
+    def of(cls, design: Design, sectors: Sectors, offshore: bool) -> "Pattern":
+        spacing = design.spacing or Spacing.usual(offshore)
+        if (axis := _prevailing_axis(sectors)) is None:
+            return cls(Spacing.parse(math.sqrt(spacing.ground)), 0, design.rotor)
+        return cls(spacing, axis, design.rotor)
+
+
+class Offer(NamedTuple):
+    """The places in one cell where a tower may stand, in the map's CRS."""
+
+    x: Floats
+    y: Floats
+    elevation: Floats | None = None
 
 
 def fill(
     level: Level,
-    source: StrPath | gpd.GeoDataFrame,
+    source: VectorSource,
     design: Design,
     most: int | None,
     options: ReadOptions | None,
+    label: str | None = None,
 ) -> Layout:
-    """Each turbine takes the best place that is left, and closes an ellipse round itself."""
+    """The best places in polygons, which messages call ``label``."""
     if most is not None and most < 1:
         raise InputError(f"--turbines {most} would leave nothing. Give 1 or more.")
-    cells, label = level.store.cells, "--area" if isinstance(source, gpd.GeoDataFrame) else str(source)
+    cells, label = level.store.cells, label or (str(source) if is_path(source) else "--area")
     polygons, (rows, columns) = _ground(level, read_shapes(source, options), label, design)
     best = rows[:CELLS_FOR_ROSE], columns[:CELLS_FOR_ROSE]
-    spacing = design.spacing or Spacing.usual(at_sea(level, best).mean() > 0.5)
-    if (axis := _prevailing_axis(sectors_of(level, best))) is None:
-        spacing, axis = Spacing.parse(math.sqrt(spacing.ground)), 0
-    lon, lat = cells.lon_lat(*cells.centres(rows[:1], columns[:1]))
-    origin, tree = (lon.item(), lat.item()), shapely.STRtree(polygons)
-    step = min(LARGEST_STEP, design.rotor * min(spacing) / 4)
-    # Positions are kept in spacings, along + 1j · across, so that the ellipse is a circle of radius 1.
-    taken, limit = np.empty(0, complex), most or MOST_TURBINES + 1
-    chosen: list[tuple[float, float, int, int]] = []
-    for row, column in zip(rows, columns, strict=True):
-        lon, lat = cells.lon_lat(*_places(cells, row, column, tree, step))
-        turned = on_ground(lon, lat, origin) * np.exp(1j * (axis - np.pi / 2)) / design.rotor
-        places = turned.real / spacing.along + 1j * turned.imag / spacing.across
-        while len(chosen) < limit and (place := _next_place(places, taken)) is not None:
-            taken = np.append(taken, places[place])
-            chosen.append((lon[place], lat[place], row, column))
-        if len(chosen) == limit:
-            break
+    pattern = Pattern.of(design, sectors_of(level, best), bool(at_sea(level, best).mean() > 0.5))
+    tree, step = shapely.STRtree(polygons), min(LARGEST_STEP, design.rotor * min(pattern.spacing) / 4)
+    offers = (_places(cells, row, column, tree, step) for row, column in zip(rows, columns, strict=True))
+    chosen = place(cells, pattern, offers, most or MOST_TURBINES + 1)
     _check_count(label, len(chosen), most)
-    lon, lat, rows, columns = map(np.array, zip(*chosen, strict=True))
+    lon, lat = cells.lon_lat(*chosen.T)
+    rows, columns, _ = cells.locate(lon, lat)
     names = [f"T{number + 1}" for number in range(len(chosen))]
     table = {"name": names, "lat": lat.round(7), "lon": lon.round(7)}
     features = gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(lon, lat), crs=4326).to_crs(cells.crs)
-    return Layout(features, names, lon, lat, (rows, columns), spacing, polygons)
+    return Layout(features, names, lon, lat, (rows, columns), pattern.spacing, polygons)
+
+
+def place(cells: Cells, pattern: Pattern, offers: Iterable[Offer], most: int) -> np.ndarray:
+    """The x and y, by turbine, of those that fit on offers that come best first.
+
+    Each turbine takes the best place that is left, and closes an ellipse round itself.
+    """
+    # Positions are kept in spacings, along + 1j · across, so that the ellipse is a circle of radius 1.
+    taken, origin = np.empty(0, complex), None
+    chosen: list[tuple[float, float]] = []
+    for offer in (offer for offer in offers if len(offer.x)):
+        lon, lat = cells.lon_lat(offer.x, offer.y)
+        origin = origin or (float(lon.mean()), float(lat.mean()))
+        turned = on_ground(lon, lat, origin) * np.exp(1j * (pattern.axis - np.pi / 2)) / pattern.rotor
+        places = turned.real / pattern.spacing.along + 1j * turned.imag / pattern.spacing.across
+        while len(chosen) < most and (best := _next_place(places, taken, offer.elevation)) is not None:
+            taken = np.append(taken, places[best])
+            chosen.append((offer.x[best], offer.y[best]))
+        if len(chosen) == most:
+            break
+    return np.reshape(chosen, (-1, 2))
 
 
 def _ground(
@@ -98,7 +135,7 @@ def _prevailing_axis(sectors: Sectors) -> float | None:
     return float(np.angle(alignment) / 2) if abs(alignment) >= LEAST_ALIGNMENT else None
 
 
-def _places(cells: Cells, row: int, column: int, tree: shapely.STRtree, step: float) -> tuple[Floats, Floats]:
+def _places(cells: Cells, row: int, column: int, tree: shapely.STRtree, step: float) -> Offer:
     """The points of a lattice in one cell that lie in the polygons; for a parcel between them, its middle."""
     (west, north), size = cells.affine * (column, row), cells.resolution
     steps = min(math.ceil(size / step), MOST_STEPS)
@@ -111,17 +148,16 @@ def _places(cells: Cells, row: int, column: int, tree: shapely.STRtree, step: fl
             found.append(np.column_stack([x[inside], y[inside]]))
         elif polygon.area < size**2 and (part := polygon & square).area > 1:
             found.append(shapely.get_coordinates(part.point_on_surface()))
-    x, y = np.concatenate(found).T
-    return x, y
+    return Offer(*np.concatenate(found).T)
 
 
-def _next_place(places: np.ndarray, taken: np.ndarray) -> int | None:
-    """Of the free places in a cell, the one that wastes least ground: nearest to two turbines."""
-    if len(places) == 0:
-        return None
+def _next_place(places: np.ndarray, taken: np.ndarray, elevation: Floats | None) -> int | None:
+    """Of the highest free places in a cell, the one that wastes least ground: nearest to two turbines."""
     near = taken[np.abs(taken - places[0]) < 2 + np.abs(places - places[0]).max()]
     distances = np.sort(np.abs(places[:, None] - near), axis=1)[:, :2]
     free = np.flatnonzero((distances >= 1).all(1))
+    if elevation is not None and len(free):
+        free = free[elevation[free] >= elevation[free].max() - SAME_ELEVATION]
     return int(free[distances[free].sum(1).argmin()]) if len(free) else None
 
 
@@ -130,8 +166,8 @@ def _check_count(label: str, count: int, most: int | None) -> None:
         raise InputError(f"{label} has no room for a turbine. Give a wider area, or points with --layout.")
     if most is None and count > MOST_TURBINES:
         raise InputError(
-            f"{label} holds more than {MOST_TURBINES:,} turbines. Give a smaller area, or take the best "
-            "places with --turbines N."
+            f"{label} holds more than {MOST_TURBINES:,} turbines. Give a smaller area, take the best "
+            "places with --turbines N, or make a farm of each polygon with --each."
         )
     if most is not None and count < most:
         log.warning("%s holds only %d of the %d turbines at this spacing.", label, count, most)

@@ -1,26 +1,24 @@
 """Ranked candidate areas: the ground that passes every filter, joined where it shares an edge."""
 
+import logging
 from functools import partial
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import rasterio
 
 from windmap.errors import InputError
-from windmap.formats.output import StrPath, replacing
+from windmap.formats.output import StrPath
+from windmap.formats.output.geotiff import new_geotiff
 from windmap.siting import trust
 from windmap.siting.level import Level
 from windmap.siting.screen.capacity import Capacity
-from windmap.siting.screen.filters import Filters, filter_cells, year_grid
-from windmap.siting.screen.partial.filters import filter_pixels
-from windmap.siting.screen.partial.patches import PixelPatches
-from windmap.siting.screen.patches import CellPatches
+from windmap.siting.screen.filters import Filters
+from windmap.siting.screen.ground import Ground
 from windmap.siting.summary import STEMS, Extras, Summary
-from windmap.store.cells import Cells, Mask
 from windmap.store.folder import Selection
 
-Patches = CellPatches | PixelPatches
+log = logging.getLogger(__name__)
 
 WIND_RANKINGS = {"mean": "{}_mean", "best": "{}_max", "area": "area_km2", "low": "{}_low"}
 TURBINE_RANKINGS = {
@@ -40,39 +38,45 @@ def screen(
     available: StrPath | None = None,
 ) -> gpd.GeoDataFrame:
     """The areas in the atlas's CRS, best first. ``attrs["cells_left"]`` has the count after each filter."""
-    name = "mean_speed" if level.has("mean_speed") and not level.has("mwed") else "mwed"
-    order = [column.format(STEMS[name]) for column in _ranking(rank_by, capacity)]
+    rankings = _ranking(rank_by, capacity)
     if top is not None and top < 1:
         raise InputError(f"--top {top} would leave nothing. Give 1 or more.")
     if available is not None and not str(available).lower().endswith((".tif", ".tiff")):
         raise InputError(f"--available writes a GeoTIFF, not {available}. End its name in .tif.")
-    level.require(name, "Screening")
+    ground = Ground(level, filters)
+    order = [column.format(STEMS[ground.merit_name]) for column in rankings]
     extras: Extras = {"gross": capacity.gross_factor} if capacity else {}
+    if floor := ground.floor:
+        extras["depth_mean"] = lambda where: np.nan_to_num(floor.by_cell[where])
     if order[0].endswith("_low"):
         level.require("uncertainty", "--rank-by low")
-        extras[order[0]] = partial(_low_bound, level, name)
-    cells, merit = level.store.cells, year_grid(level, name)
-    if filters.partial:
-        funnel, subgrid = filter_pixels(level, filters, merit, name)
-        patches: Patches = PixelPatches(subgrid)
-    else:
-        funnel = filter_cells(level, filters, merit, name)
-        patches = CellPatches(cells, funnel.kept)
-    table, sizes = _describe(level, patches, merit, extras)
-    large = (table["area_km2"] >= (filters.min_area or 0)).to_numpy()
-    if filters.min_area is not None:
-        hint = f", whose largest area is {table['area_km2'].max():.6g} km²"
-        funnel.count(filters.option("min_area"), sizes[large].sum(), hint)
-    if available is not None:
-        _write_shares(available, cells, patches, large, np.isfinite(merit))
+        extras[order[0]] = partial(_low_bound, level, ground.merit_name)
+    table = _describe(ground, extras)
     if capacity:
         table = table.join(capacity.table(table.pop("gross"), table["area_km2"], table.get("land_share", 1)))
-    table = table[large].sort_values(order, ascending=False, kind="stable")[:top]
+    if order[0] in TURBINE_RANKINGS.values():
+        table = _holding_turbines(table)
+    if available is not None:
+        _write_shares(available, ground)
+    table = table.sort_values(order, ascending=False, kind="stable")[:top]
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     table["height"] = level.height
-    areas = gpd.GeoDataFrame(table, geometry=patches.outlines(table.index.to_numpy()), crs=cells.crs)
-    areas.attrs["cells_left"] = funnel.counts
+    outlines = ground.patches.outlines(table.index.to_numpy())
+    areas = gpd.GeoDataFrame(table, geometry=outlines, crs=ground.cells.crs)
+    areas.attrs["cells_left"] = ground.counts
     return areas.reset_index(drop=True)
+
+
+def _holding_turbines(table: pd.DataFrame) -> pd.DataFrame:
+    empty = table["turbines"] == 0
+    if empty.all():
+        raise InputError(
+            f"No area is large enough for a turbine: the largest has {table['area_km2'].max():.3g} km². "
+            "Relax the filters, or give a smaller turbine or --spacing."
+        )
+    if empty.any():
+        log.info("%s areas are too small for a turbine, and are left out.", f"{empty.sum():,}")
+    return table[~empty]
 
 
 def _ranking(rank_by: str, capacity: Capacity | None) -> list[str]:
@@ -90,29 +94,25 @@ def _low_bound(level: Level, name: str, where: Selection) -> np.ndarray:
     return trust.intervals(level.store, year)[name][0]
 
 
-def _describe(
-    level: Level, patches: Patches, merit: np.ndarray, extras: Extras
-) -> tuple[pd.DataFrame, np.ndarray]:
-    """Each area's statistics, with a point in its best cell; and its size in cells."""
-    count, summary = patches.count, Summary(level, patches.count, extras)
-    highest, best, sizes = np.full(count, -np.inf, np.float32), np.zeros((2, count)), np.zeros(count)
+def _describe(ground: Ground, extras: Extras) -> pd.DataFrame:
+    """Each area's statistics, with a point in its best cell."""
+    patches, merit = ground.patches, ground.merit
+    summary = Summary(ground.level, patches.count, extras)
+    highest, best = np.full(patches.count, -np.inf, np.float32), np.zeros((2, patches.count))
     for areas, rows, columns, shares, x, y in patches.pieces():
         summary.add(areas, rows, columns, shares)
-        sizes += np.bincount(areas, shares, count)
         np.maximum.at(highest, areas, merit[rows, columns])
         leading = merit[rows, columns] == highest[areas]
         best[:, areas[leading]] = x[leading], y[leading]
-    lon, lat = level.store.cells.lon_lat(*best)
-    return summary.table().assign(best_lat=lat.round(6), best_lon=lon.round(6)), sizes
+    lon, lat = ground.cells.lon_lat(*best)
+    return summary.table().assign(best_lat=lat.round(6), best_lon=lon.round(6))
 
 
-def _write_shares(path: StrPath, cells: Cells, patches: Patches, wanted: Mask, mapped: Mask) -> None:
-    """The share of each cell that lies in a wanted area."""
-    shares = np.where(mapped, np.float32(0), np.float32("nan"))
-    for pieces in patches.pieces():
-        np.add.at(shares, (pieces.rows, pieces.columns), pieces.shares * wanted[pieces.areas])
+def _write_shares(path: StrPath, ground: Ground) -> None:
+    """The share of each cell that is left."""
+    cells, shares = ground.cells, np.where(np.isfinite(ground.merit), ground.subgrid.shares(), np.nan)
     grid = {"width": cells.width, "height": cells.height, "crs": cells.crs, "transform": cells.affine}
-    storage = {"driver": "COG", "count": 1, "dtype": "float32", "nodata": np.nan, "resampling": "average"}
-    with replacing(path) as temporary, rasterio.open(temporary, "w", **grid, **storage) as file:
-        file.write(np.minimum(shares, 1), 1)
+    storage = {"count": 1, "dtype": "float32", "nodata": np.nan, "resampling": "average"}
+    with new_geotiff(path, "COG", **grid, **storage) as file:
+        file.write(shares, 1)
         file.set_band_description(1, "Available share of the cell")

@@ -5,10 +5,13 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
+from typing import Any, ClassVar, Self
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 from rasterio import features
@@ -16,20 +19,22 @@ from rasterio.transform import Affine
 
 from windmap.errors import InputError
 from windmap.field.grid import Bounds
+from windmap.formats.objects import RasterSource, VectorSource, is_path
 from windmap.formats.options import ReadOptions
 from windmap.formats.output import StrPath
-from windmap.formats.rasters.pixels import locate, read_bands
 from windmap.formats.rasters.raster import open_raster
 from windmap.formats.vectors.points import read_points
 from windmap.formats.vectors.reading import file_of, is_vector_file
 from windmap.formats.vectors.writing import TABLES
 from windmap.siting import positions
 from windmap.siting.shapes import (
+    FEATURES,
     POLYGON,
     near_map,
     projected,
     read_shapes,
     single_parts,
+    source_name,
     surroundings,
     window_of,
 )
@@ -41,25 +46,30 @@ LARGEST_BUFFER = 500_000
 # A polygon must reach this far (m) into a cell, so that one drawn along cell edges spares the neighbours.
 HAIR = 0.02
 PIECE_EDGES, PATCH, PIXELS_AT_ONCE = 8, 8, 1024
+POINTS_HAVE_NO_EXTENT = (
+    "--exclude %s has %s. A point has no extent, so it closes only the spot where it lies. Give a buffer in "
+    "metres, as in %s:500. A round park of A km² has a radius of 564 × √A m."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Exclusion:
     """Features, or a raster's pixels other than 0 and nodata, with a buffer in metres on the ground."""
 
-    source: StrPath | gpd.GeoDataFrame
+    source: "VectorSource | RasterSource"
     buffer: float = 0
+    flag: ClassVar[str] = "--exclude"
 
     def __post_init__(self) -> None:
         if not 0 <= self.buffer <= LARGEST_BUFFER:
-            raise InputError(f"--exclude {self}: the buffer must be from 0 to {LARGEST_BUFFER:,} metres.")
+            raise InputError(f"{self.flag} {self}: the buffer must be from 0 to {LARGEST_BUFFER:,} metres.")
 
     def __str__(self) -> str:
-        name = "features" if isinstance(self.source, gpd.GeoDataFrame) else str(self.source)
+        name = source_name(self.source)
         return f"{name}:{self.buffer:g}" if self.buffer else name
 
     @classmethod
-    def parse(cls, text: StrPath) -> "Exclusion":
+    def parse(cls, text: StrPath) -> Self:
         """From ``FILE[:BUFFER_M]``.
 
         >>> Exclusion.parse("C:/roads.shp:1.5km")
@@ -72,8 +82,32 @@ class Exclusion:
         if number := re.fullmatch(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e\d+)?)\s*(k?m)?\s*", tail.lower()):
             return cls(source, float(number[1]) * (1000 if number[2] == "km" else 1))
         if file_of(source).is_file():
-            raise InputError(f"--exclude {text}: {tail!r} is no buffer. Give metres, as in {source}:500.")
+            raise InputError(f"{cls.flag} {text}: {tail!r} is no buffer. Give metres, as in {source}:500.")
         return cls(text)
+
+    @classmethod
+    def each_of(cls, given: Any) -> list[Self]:
+        """From one or several of: ``FILE[:BUFFER_M]``, features, a raster, or one of these and its buffer."""
+
+        def is_pair(item: Any) -> bool:
+            return isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], Real)
+
+        def one(item: Any) -> Self:
+            if isinstance(item, Exclusion):
+                return cls(item.source, item.buffer)
+            if is_pair(item):
+                return cls(*item)
+            return cls.parse(item) if is_path(item) else cls(item)
+
+        if given is None:
+            return []
+        return list(map(one, given if isinstance(given, list | tuple) and not is_pair(given) else [given]))
+
+
+class Near(Exclusion):
+    """The ground to keep: all within the buffer."""
+
+    flag = "--near"
 
 
 def exclude(kept: Mask, cells: Cells, exclusion: Exclusion, options: ReadOptions | None = None) -> Mask:
@@ -91,15 +125,18 @@ def excluded_shapes(
     exclusion: Exclusion, cells: Cells, options: ReadOptions | None, at_once: int | None = None
 ) -> Iterator[np.ndarray]:
     """The single points, lines and polygons near the map, in its CRS, a batch of features at a time."""
-    reached = False
+    reached, points = False, 0
     for shapes in _shapes(exclusion, cells, options, at_once):
         if len(parts := single_parts(shapes)[0]):
-            reached = True
+            reached, points = True, points + int((shapely.get_dimensions(parts) == 0).sum())
             yield parts
+    if points and not exclusion.buffer and exclusion.flag == Exclusion.flag:
+        log.warning(POINTS_HAVE_NO_EXTENT, exclusion, f"{points:,} point{'s' * (points > 1)}", exclusion)
     if not reached:
         log.warning(
-            "--exclude %s has nothing on the map, which covers %s. Check its CRS, and that latitude and "
+            "%s %s has nothing on the map, which covers %s. Check its CRS, and that latitude and "
             "longitude are not swapped.",
+            exclusion.flag,
             exclusion,
             cells.describe(),
         )
@@ -109,12 +146,12 @@ def _shapes(
     exclusion: Exclusion, cells: Cells, options: ReadOptions | None, at_once: int | None
 ) -> Iterator[np.ndarray]:
     source = exclusion.source
-    if isinstance(source, gpd.GeoDataFrame) or is_vector_file(source):
+    if isinstance(source, FEATURES) or (is_path(source) and is_vector_file(source)):
         shapes = read_shapes(source, options).geometry
-    elif _is_table(file_of(source)):
+    elif isinstance(source, pd.DataFrame) or (is_path(source) and _is_table(file_of(source))):
         shapes = _listed_points(source, cells, options)
     else:
-        yield from _marked_pixels(str(source), cells, exclusion.buffer, options)
+        yield from _marked_pixels(source, cells, exclusion.buffer, options)
         return
     boxes = surroundings(cells, shapes.crs, exclusion.buffer)
     for batch in np.array_split(shapes.to_numpy(), len(shapes) // at_once + 1 if at_once else 1):
@@ -125,7 +162,9 @@ def _is_table(path: Path) -> bool:
     return Path(path.name.lower().removesuffix(".gz")).suffix in TABLES
 
 
-def _listed_points(source: StrPath, cells: Cells, options: ReadOptions | None) -> gpd.GeoSeries:
+def _listed_points(
+    source: StrPath | pd.DataFrame, cells: Cells, options: ReadOptions | None
+) -> gpd.GeoSeries:
     """A point that cannot be placed is an error here: leaving it out would open land that is closed."""
     points = read_points(source, options=options)
     status = np.where(points.faults != "", points.faults, positions.find_cells(cells, *points.lon_lat())[2])
@@ -133,14 +172,14 @@ def _listed_points(source: StrPath, cells: Cells, options: ReadOptions | None) -
     wrong = filled & (status != positions.OK) & (status != positions.OUTSIDE)
     if wrong.any():
         raise InputError(
-            f"{source}, point {wrong.argmax() + 1}: {status[wrong.argmax()]}. Give its latitude and "
-            "longitude in degrees, or the CRS of x and y with --file-crs, or remove the row."
+            f"{source_name(source)}, point {wrong.argmax() + 1}: {status[wrong.argmax()]}. Give its "
+            "latitude and longitude in degrees, or the CRS of x and y with --file-crs, or remove the row."
         )
     return gpd.GeoSeries.from_xy(points.x[filled], points.y[filled], crs=points.crs)
 
 
 def _marked_pixels(
-    source: str, cells: Cells, buffer: float, options: ReadOptions | None
+    source: RasterSource, cells: Cells, buffer: float, options: ReadOptions | None
 ) -> Iterator[np.ndarray]:
     """Outlines at the raster's own resolution, so that no pixel is lost however small."""
     raster = open_raster(source, options=options)
@@ -149,17 +188,15 @@ def _marked_pixels(
             f"{raster.name} has {raster.count} bands. An exclusion raster has one, with 0 or nodata where "
             "building is allowed."
         )
-    crs = CRS(raster.frame.crs or 4326)
-    with locate(source).dataset() as file:
-        for box in surroundings(cells, crs, buffer):
-            for rows, columns in _pixel_blocks(file.transform, file.shape, box):
-                marked = np.abs(read_bands(file, [1], rows, columns)[0]) > 0
-                if marked.any():
-                    corner = file.transform * Affine.translation(columns[0], rows[0])
-                    outlines = features.shapes(marked.view(np.uint8), marked, transform=corner)
-                    yield projected(
-                        np.array([shapely.geometry.shape(item) for item, _ in outlines]), crs, cells
-                    )
+    frame, crs = raster.frame, CRS(raster.frame.crs or 4326)
+    for box in surroundings(cells, crs, buffer):
+        for rows, columns in _pixel_blocks(frame.transform, (frame.rows, frame.columns), box):
+            with raster.pixels.reader() as read:
+                marked = np.abs(raster._read(read, rows, columns)[0]) > 0
+            if marked.any():
+                corner = frame.transform * Affine.translation(columns[0], rows[0])
+                outlines = features.shapes(marked.view(np.uint8), marked, transform=corner)
+                yield projected(np.array([shapely.geometry.shape(item) for item, _ in outlines]), crs, cells)
 
 
 def _pixel_blocks(

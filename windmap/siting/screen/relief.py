@@ -1,10 +1,12 @@
-"""The mean elevation and slope of an atlas's cells, from an elevation model."""
+"""The elevation and slope of an atlas's cells or their pixels, from an elevation model."""
 
 import math
 
 import numpy as np
 
+from windmap.field.grid import Floats
 from windmap.formats.rasters.raster import Raster
+from windmap.siting.shapes import stretch_at
 from windmap.store.cells import Cells, Indices
 
 MOST_STEPS = 10
@@ -33,19 +35,29 @@ def _relief(dem: Raster, cells: Cells, rows: Indices, columns: Indices, steps: i
 
 
 def square_relief(dem: Raster, cells: Cells, rows: Indices, columns: Indices, steps: int) -> list[np.ndarray]:
-    """Elevation, slope and share of land in the squares of each cell: (cells, northward, eastward).
+    """Elevation, slope and share of land in the squares of each cell: (cells, southward, eastward).
 
     The model's sea lies at 0, so the elevation is already weighted by land.
     """
-    x, y = cells.centres(rows, columns)
-    offsets = np.linspace(-0.5, 0.5, steps + 1) * cells.resolution
-    corners = np.broadcast_arrays(x[:, None, None] + offsets, y[:, None, None] + offsets[:, None])
     side = cells.resolution / steps
-    elevation, land = dem.sample(*cells.lon_lat(*corners), side)
-    eastward, northward = np.diff(elevation, axis=2), np.diff(elevation, axis=1)
-    rise = np.hypot(eastward[:, 1:] + eastward[:, :-1], northward[:, :, 1:] + northward[:, :, :-1]) / 2
-    slope = np.degrees(np.arctan(rise / side * cells.stretch(x, y)[:, None, None]))
-    return [_square_means(elevation), slope, _square_means(land)]
+    elevation, land = dem.sample(*lattice(cells, rows, columns, np.linspace(0, 1, steps + 1)), side)
+    eastward, southward = np.diff(elevation, axis=2), np.diff(elevation, axis=1)
+    rise = np.hypot(eastward[:, 1:] + eastward[:, :-1], southward[:, :, 1:] + southward[:, :, :-1]) / 2
+    run = side / stretch_at(cells, *cells.centres(rows, columns)).astype(np.float32)
+    return [_square_means(elevation), np.degrees(np.arctan(rise / run[:, None, None])), _square_means(land)]
+
+
+def lattice(cells: Cells, rows: Indices, columns: Indices, parts: Floats) -> tuple[Floats, Floats]:
+    """The degrees of the points at these parts of each cell's side: (cells, southward, eastward).
+
+    They are interpolated between the corners, which is many times quicker than projecting each.
+    """
+    ends = np.array([0, 1])
+    corners = np.broadcast_arrays(columns[:, None, None] + ends, rows[:, None, None] + ends[:, None])
+    lon, lat = cells.lon_lat(*cells.affine * corners)
+    lon = lon - 360 * np.round((lon - lon[:, :1, :1]) / 360)
+    weights = np.column_stack([1 - parts, parts])
+    return weights @ lon @ weights.T, weights @ lat @ weights.T
 
 
 def _square_means(corners: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import shapely
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from windmap.siting.screen.partial.subgrid import Subgrid, spans
+from windmap.siting.screen.subgrid import Subgrid, spans
 from windmap.store.cells import Indices
 
 # A vertex this often (m) keeps a long edge in its place when the polygon is reprojected.
@@ -94,7 +94,7 @@ def _cycles(following: np.ndarray) -> tuple[np.ndarray, Indices]:
 
 def _subdivided(corners: np.ndarray, ring_starts: Indices, pixel: float) -> tuple[np.ndarray, Indices]:
     """Closed rings with vertices added along their long edges."""
-    stride, steps = int(LONGEST_EDGE / pixel), np.diff(corners, axis=0)
+    stride, steps = max(int(LONGEST_EDGE / pixel), 1), np.diff(corners, axis=0)
     steps[ring_starts[1:-1] - 1] = 0
     lengths = np.abs(steps[:, 0] + steps[:, 1])
     long = np.flatnonzero(lengths > stride)

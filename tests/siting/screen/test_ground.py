@@ -9,7 +9,7 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 from windmap import Exclusion, InputError
-from windmap.siting.screen.partial import filters, subgrid
+from windmap.siting.screen import ground, subgrid
 
 WEST, NORTH = 1_000_000, 1_800_000
 
@@ -39,8 +39,8 @@ def test_a_house_takes_its_circle_and_not_its_cells(cli, drawn, tmp_path):
 @given(st.integers(0, 999), st.sampled_from([40, 130, 420]))
 def test_a_pixel_is_closed_if_geos_finds_its_centre_within_the_buffer(drawn, monkeypatch, seed, buffer):
     monkeypatch.setattr(subgrid, "TILE_PIXELS", 1)
-    monkeypatch.setattr(filters, "FEATURES_AT_ONCE", 2)
-    monkeypatch.setattr(filters, "VERTICES_AT_ONCE", 20)
+    monkeypatch.setattr(ground, "FEATURES_AT_ONCE", 2)
+    monkeypatch.setattr(ground, "VERTICES_AT_ONCE", 20)
     random = np.random.default_rng(seed)
     spots = random.uniform(-500, 4500, (9, 2))
     ring = shapely.Point(spots[0]).buffer(1200, 2) - shapely.Point(spots[0]).buffer(700, 1)

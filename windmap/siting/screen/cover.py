@@ -10,17 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from windmap.field.grid import Floats
-from windmap.siting.screen.partial.subgrid import Subgrid, spans
-from windmap.siting.shapes import POLYGON
-from windmap.store.cells import Cells, Indices, Mask
+from windmap.siting.screen.subgrid import Subgrid, spans
+from windmap.siting.shapes import POLYGON, stretch_at
+from windmap.store.cells import Indices, Mask
 
 # Half a pixel's diagonal: a point or a line with no buffer still closes the pixels that it lies in.
 LEAST_RADIUS = 0.7072
 CROSSINGS_AT_ONCE = 100_000
-STRETCH_NODES = 17
 
 
 class Vertices(NamedTuple):
@@ -41,22 +39,13 @@ class Vertices(NamedTuple):
         rings = shapely.get_rings(shapely.orient_polygons(parts[polygons]))
         points, line = shapely.get_coordinates(np.concatenate([rings, parts[~polygons]]), return_index=True)
         areal = line < len(rings)
-        radius = buffer * _stretch(subgrid.cells, *points.T) / subgrid.pixel
+        radius = buffer * stretch_at(subgrid.cells, *points.T) / subgrid.pixel
         radius = np.where(areal, radius, np.maximum(radius, LEAST_RADIUS))
         return cls(*subgrid.in_pixels(*points.T), radius, np.diff(line, append=-1) == 0, areal)
 
     @classmethod
     def together(cls, batches: Sequence["Vertices"]) -> "Vertices":
         return cls(*map(np.concatenate, zip(*batches, strict=True)))
-
-
-def _stretch(cells: Cells, x: Floats, y: Floats) -> Floats:
-    """`Cells.stretch`, interpolated, since it is smooth and slow to compute."""
-    west, south, east, north = cells.extent
-    nodes = np.meshgrid(np.linspace(west, east, STRETCH_NODES), np.linspace(south, north, STRETCH_NODES))
-    known = cells.stretch(nodes[0].ravel(), nodes[1].ravel()).reshape(STRETCH_NODES, -1)
-    places = np.array([(y - south) / (north - south), (x - west) / (east - west)]) * (STRETCH_NODES - 1)
-    return np.asarray(ndimage.map_coordinates(known, places, order=1, mode="nearest"))
 
 
 def covered(vertices: Vertices, top: int, shape: tuple[int, ...]) -> Mask:

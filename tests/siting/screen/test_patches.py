@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from rasterio import features
 from rasterio.transform import Affine
 
-from windmap.siting.screen.partial import patches, subgrid
+from windmap.siting.screen import patches, subgrid
 from windmap.store.cells import Cells
 
 
@@ -16,7 +16,7 @@ def test_areas_are_those_that_gdal_traces_across_any_tiles(monkeypatch, seed, sh
     pixels = np.random.default_rng(seed).random((18, 27)) < share
     grid = subgrid.Subgrid(Cells("EPSG:5179", 0, 0, 150, 9, 6), np.ones((6, 9), bool))
     grid.keep(lambda top, tile: pixels[top : top + len(tile)])
-    found = patches.PixelPatches(grid)
+    found = patches.Patches(grid)
     wanted = np.arange(found.count)[::-1]
     areas = found.outlines(wanted)[::-1]
     traced = features.shapes(pixels.view(np.uint8), pixels, transform=Affine.scale(50, -50))

@@ -1,1 +1,0 @@
-"""Screening on a subgrid, which takes out only the excluded part of a cell."""

@@ -1,0 +1,1 @@
+"""Projects of a given size, ranked by the cost of their energy."""
