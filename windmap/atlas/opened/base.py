@@ -4,6 +4,7 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, cast
 
+from windmap.errors import InputError
 from windmap.formats.objects import is_path
 from windmap.formats.options import ReadOptions
 from windmap.formats.turbines.library import read_turbine
@@ -39,6 +40,12 @@ class Opened:
         cells, heights = self._store.cells, ", ".join(f"{height:g}" for height in self.heights)
         grid = f"{cells.width} × {cells.height} cells of {cells.resolution:g} m"
         return f"<Atlas {self.folder}: {grid}, at {heights} m>"
+
+    def __fspath__(self) -> str:
+        """An atlas serves wherever its folder does."""
+        if not self.folder.is_dir():
+            raise InputError("This needs an atlas on disk, and these layers have none. Use `windmap build`.")
+        return str(self.folder)
 
     def layers(self, *, annual: bool = True) -> "xr.Dataset":
         """The built layers as a dask-backed dataset.
