@@ -1,14 +1,16 @@
 """A farm's yield as plain data, as a layer and as a map."""
 
 import logging
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from windmap.formats.output import StrPath
+import geopandas as gpd
+import pandas as pd
+
+from windmap.formats.output import StrPath, beside, side_path, together
 from windmap.formats.vectors.writing import DRIVERS, check_output, with_results, write_features
 from windmap.siting.farm.assessment import assess_farm
-from windmap.siting.farm.design import Design
+from windmap.siting.farm.design import Design, Fleet
 from windmap.siting.farm.layout import Layout
 from windmap.siting.level import Level
 
@@ -18,12 +20,12 @@ log = logging.getLogger(__name__)
 class Farm:
     """A farm's yield: ``summary`` is what `farm --json` prints, and ``turbines`` a ``GeoDataFrame``."""
 
-    def __init__(self, level: Level, layout: Layout, design: Design) -> None:
-        self._level, self._layout = level, layout
-        self._assessed = assessed = assess_farm(level, layout.lon, layout.lat, design, layout.names)
+    def __init__(self, level: Level, layout: Layout, design: Design | Fleet) -> None:
+        assessed = assess_farm(level, layout.lon, layout.lat, design, layout.names, layout.farms)
+        self._level, self._area, self._rose = level, layout.area, assessed.rose
         for caution in assessed.cautions:
             log.warning("%s", caution)
-        self.turbines = with_results(layout.features, assessed.by_turbine)
+        self.turbines = with_results(_not_repeated(layout.features, assessed.by_turbine), assessed.by_turbine)
         self.summary: dict[str, Any] = assessed.summary
         self.summary["spacing"] = layout.spacing._asdict() if layout.spacing else None
 
@@ -36,18 +38,27 @@ class Farm:
         """Write the turbines, a map and, for a layer, a QGIS style. Return their paths."""
         from windmap.pictures.farm import write_farm_map, write_turbine_style
 
-        paths = files_of(path)
-        write_features(self.turbines, path)
-        write_farm_map(
-            paths[1], self._level, self.turbines, self.summary, self._layout.area, self._assessed.rose
-        )
-        for style in paths[2:]:
-            write_turbine_style(style, self.turbines)
+        check_output(path)
+        suffix = Path(path).suffix.lower()
+        endings = [".png", ".qml"] if suffix in DRIVERS else [".png"]
+        paths = [Path(path), *(side_path(path, ending) for ending in endings)]
+        # A shapefile would cut a curve short.
+        turbines = self.turbines.drop(columns=["curve"] * (suffix == ".shp"), errors="ignore")
+        with together():
+            write_features(turbines, path)
+            with beside(path, ".png") as picture:
+                write_farm_map(picture, self._level, turbines, self.summary, self._area, self._rose)
+            if suffix in DRIVERS:
+                with beside(path, ".qml") as style:
+                    write_turbine_style(style, turbines)
         return paths
 
 
-def files_of(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> list[Path]:
-    """What `Farm.write` writes. It is an error if the name has no known format, or is an input's."""
-    check_output(path, inputs)
-    beside = [".png", ".qml"] if Path(path).suffix.lower() in DRIVERS else [".png"]
-    return [Path(path), *map(Path(path).with_suffix, beside)]
+def _not_repeated(features: gpd.GeoDataFrame, results: pd.DataFrame) -> gpd.GeoDataFrame:
+    """Without the user's columns that the results give again as they are, such as ``hub_height``."""
+
+    def text(column: pd.Series) -> list[str]:
+        return [str(cell).removesuffix(".0") for cell in column]
+
+    shared = features.columns[features.columns.isin(results.columns) & ~features.columns.duplicated(False)]
+    return features.drop(columns=[name for name in shared if text(features[name]) == text(results[name])])

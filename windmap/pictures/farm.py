@@ -5,6 +5,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib import patheffects
 from matplotlib.axes import Axes
@@ -21,6 +22,7 @@ from windmap.pictures.captions import crs_text
 from windmap.pictures.legends import _OTHER, _WIND, Legend, _labels, _ramp, round_breaks
 from windmap.pictures.templating import render
 from windmap.siting.farm.climate import at_sea
+from windmap.siting.farm.text import headline
 from windmap.siting.level import Level
 from windmap.siting.shapes import window_of
 
@@ -60,9 +62,11 @@ def write_farm_map(
     legend = _legend(energy, _OTHER, "MWh")
     colours = np.array(legend.colours)[np.digitize(energy, legend.breaks)]
     axes.scatter(x / 1000, y / 1000, np.clip(9000 / len(x), 12, 80), colours, edgecolors=INK, zorder=4)
-    if len(x) <= MOST_LABELS:
-        names = [row["name"][:20] for row in summary["by_turbine"]]
-        _draw_names(axes, names, x / 1000, y / 1000, reach / 500)
+    names = [row.get("farm", row["name"]) for row in summary["by_turbine"]]
+    # A farm's name stands beyond its north-eastern turbine.
+    spots = pd.DataFrame({"x": x, "y": y}).groupby(np.array(names), sort=False).max() / 1000
+    if len(spots) <= MOST_LABELS:
+        _draw_names(axes, [name[:20] for name in spots.index], *spots.to_numpy().T, reach / 500)
     axes.set(xlim=(view[0] / 1000, view[2] / 1000), ylim=(view[1] / 1000, view[3] / 1000))
     axes.set(xlabel=f"km east, {crs_text(cells.crs)[:50]}", ylabel="km north")
     axes.ticklabel_format(useOffset=False)
@@ -129,11 +133,11 @@ def _draw_rose(figure: Figure, frequency: np.ndarray, convergence: float) -> Non
 
 
 def _draw_captions(figure: Figure, farm: dict[str, Any]) -> None:
-    name = farm["turbine"]["name"] if max(farm["turbine"]["name"]) < "\u2e80" else "turbine"
-    megawatts = round(farm["mw"], 1 if farm["mw"] >= 10 else 3)
-    title = f"{farm['turbines']} × {name[:45]}, {megawatts:,g} MW"
+    name, *others = dict.fromkeys(kind["name"] for kind in farm["types"])
+    name = f"{len(others) + 1} types" if others else name[:35]
+    title = headline(farm) + (f": {name}" if max(name) < "\u2e80" else "")
     figures = (
-        f"P50 {farm['p50_mwh']:,.0f} MWh a year  ·  P90 {farm['p90_mwh']:,.0f} MWh  ·  "
+        f"P50 {farm['p50_mwh']:,.0f} MWh a year  ·  P90 of one year {farm['p90_mwh']:,.0f} MWh  ·  "
         f"wakes {farm['wake_loss']:.1%}  ·  net capacity factor {farm['capacity_factor']:.1%}"
     )
     figure.text(0.08, 0.945, title, color=INK, fontsize=17, weight="bold", parse_math=False)

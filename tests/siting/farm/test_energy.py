@@ -123,3 +123,15 @@ def test_what_is_missing_is_named(plain, points, monkeypatch):
     assert atlas.farm(**options, rotor=80).summary["p50_mwh"] > 0
     with pytest.raises(InputError, match=r'pip install "windmap\[farm\]"'):
         atlas.pywake_site()
+
+
+def test_good_and_bad_years_average_out(plain, points):
+    def farm(deviation):
+        atlas = plain(uncertainty=0.02)
+        atlas.manifest["year_to_year"] = {"deviation": deviation, "source": "a test"}
+        return atlas.farm(layout=points((1, 1)), turbine=V80, height=80).summary
+
+    varied = farm(0.08)
+    assert varied["p90_mwh"] < varied["p90_10y_mwh"] < varied["p90_20y_mwh"] < farm(1e-9)["p90_mwh"]
+    assert varied["p90_10y_mwh"] == pytest.approx(farm(0.08 / np.sqrt(10))["p90_mwh"], 1e-5)
+    assert varied["year_to_year"]["source"] == "a test"

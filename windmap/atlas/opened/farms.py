@@ -8,8 +8,7 @@ from windmap.atlas.opened.base import Opened, Turbine
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
 from windmap.formats.turbines.library import read_turbine
-from windmap.physics.methods import HEIGHT_RANGE
-from windmap.physics.turbine import PowerCurve
+from windmap.siting.level import Level
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -24,43 +23,57 @@ class Farms(Opened):
         *,
         layout: "str | Path | pd.DataFrame | None" = None,
         area: "str | Path | gpd.GeoDataFrame | None" = None,
-        turbine: Turbine,
+        turbine: Turbine | None = None,
         height: float | None = None,
         rotor: float | None = None,
         spacing: float | str | Sequence[float] | None = None,
         turbines: int | None = None,
+        each: bool = False,
         losses: Mapping[str, float | str] | None = None,
         crs: str | None = None,
         options: ReadOptions | None = None,
     ) -> "Farm":
         """The net yield of turbines at the points of ``layout``, or on the best places of ``area``.
 
-        ``height`` is the turbine's usual one, and ``rotor`` (m) its own, unless given. ``spacing`` is in
-        rotor diameters along and across the wind, and ``turbines`` the most to place. ``losses`` changes
-        defaults, as in ``{"availability": 0.03}``.
+        ``turbine``, ``height`` and ``rotor`` (m) serve where a layout's columns do not say; the last two are
+        by default the turbine's own. ``spacing`` is in rotor diameters along and across the wind, and
+        ``turbines`` the most to place. With ``each``, every feature of ``area`` is a farm of its own.
+        ``losses`` changes defaults, as in ``{"availability": 0.03}``.
         """
         from windmap.atlas.farm import Farm
         from windmap.formats.vectors.points import read_points
+        from windmap.siting.farm.areas import fill_as_one, fill_each
         from windmap.siting.farm.design import plan
-        from windmap.siting.farm.filling import fill
-        from windmap.siting.farm.layout import read_layout
+        from windmap.siting.farm.fleet import Given, read_fleet, usual_height
+        from windmap.siting.farm.layout import filled_rows, read_layout
+        from windmap.siting.farm.wakes import refuse_too_many
 
         if (layout is None) == (area is None):
             raise InputError("Give either --layout POINTS or --area POLYGONS.")
-        if layout is not None and (spacing is not None or turbines is not None):
-            raise InputError("--spacing and --turbines go with --area. A layout is taken as it is.")
+        if layout is not None and (spacing is not None or turbines is not None or each):
+            raise InputError("--spacing, --turbines and --each go with --area. A layout is taken as it is.")
         if area is not None and crs is not None:
             raise InputError("--crs goes with --layout. State an area's CRS with --file-crs FILE=CRS.")
-        curve = turbine if isinstance(turbine, PowerCurve) else read_turbine(turbine, options)
-        if height is None and curve.hub_height:
-            height = max(curve.hub_height, HEIGHT_RANGE[0])
+        curve = None if turbine is None else read_turbine(turbine, options)
+        default_height = self._store.height(height)
+        if layout is not None:
+            points = filled_rows(read_points(layout, crs, options))
+            fleet = read_fleet(points, Given(curve, height, rotor, losses), options, default_height)
+            level = self._farm_level(fleet.groups()[0][1])
+            return Farm(level, read_layout(level, points, fleet.rotors), fleet)
+        if curve is None:
+            raise InputError("Give --turbine: a name from `windmap turbines`, or a power curve.")
+        refuse_too_many(turbines or 0, "The farm that --turbines asks for")
+        level = self._farm_level(height or usual_height(curve, default_height))
+        design = plan(curve, level.height, rotor, spacing, losses)
+        fill = fill_each if each else fill_as_one
+        return Farm(level, fill(level, area, design, turbines, options), design)
+
+    def _farm_level(self, height: float) -> Level:
         level = self._level(height)
         level.require_distribution("A farm")
         level.require("uncertainty", "A farm's P90")
-        design = plan(curve, level.height, rotor, spacing, losses)
-        if area is not None:
-            return Farm(level, fill(level, area, design, turbines, options), design)
-        return Farm(level, read_layout(level, read_points(layout, crs, options), design.rotor), design)
+        return level
 
     def pywake_site(self, bounds: Sequence[float] | None = None, *, height: float | None = None) -> Any:
         """A PyWake ``XRSite`` of the year's wind by sector, with x and y in the atlas's CRS.

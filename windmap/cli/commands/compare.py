@@ -32,10 +32,10 @@ def command(
 
     from windmap.atlas.opened import open_atlas
     from windmap.field.validation.output import describe_measured, describe_rows, plot_measured
-    from windmap.formats.output import save_figure
+    from windmap.formats.output import beside, save_figure, side_path, together
     from windmap.formats.vectors.writing import check_output, write_features
 
-    atlas, plot = open_atlas(folder), plot or (output and output.with_suffix(".png"))
+    atlas = open_atlas(folder)
     check_outputs([output], plot, [measured, *atlas.files()])
     if output:
         check_output(output, [measured])
@@ -46,8 +46,16 @@ def command(
         True: "Fitted: the map was corrected by these, so they are no test",
     }
     print(describe_rows(rows, 2 * SHOWN_ROWS), describe_measured(summary, "fitted", titles), sep="\n\n")
-    if output:
-        write_features(compared, output)
-    if plot:
-        save_figure(plot_measured(rows, rows["fitted"].map({False: "not fitted", True: "fitted"})), plot)
-        log.info("Wrote %s.", " and ".join(str(path) for path in (output, plot) if path))
+    if not (output or plot):
+        return
+    figure = plot_measured(rows, rows["fitted"].map({False: "not fitted", True: "fitted"}))
+    with together():
+        if output:
+            write_features(compared, output)
+        if plot:
+            save_figure(figure, plot)
+        elif output:
+            plot = side_path(output, ".png")
+            with beside(output, ".png") as picture:
+                save_figure(figure, picture)
+    log.info("Wrote %s.", " and ".join(str(path) for path in (output, plot) if path))

@@ -10,7 +10,6 @@ import typer
 from windmap.cli.planning import Loss, Rotor, Spacing, Turbine
 from windmap.cli.querying import AtlasFolder
 from windmap.cli.reading import parse_pairs, with_read_options
-from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -20,7 +19,7 @@ log = logging.getLogger(__name__)
 def command(
     folder: AtlasFolder,
     layout: Annotated[
-        str | None, typer.Option(metavar="POINTS", help="The turbines' positions, as a table or a layer.")
+        str | None, typer.Option(metavar="POINTS", help="Positions, and optionally types and hubs.")
     ] = None,
     area: Annotated[
         str | None, typer.Option(metavar="POLYGONS", help="Ground to fill with turbines.")
@@ -28,6 +27,7 @@ def command(
     turbines: Annotated[
         int | None, typer.Option(metavar="N", help="Fill only the best N places of --area.")
     ] = None,
+    each: Annotated[bool, typer.Option("--each", help="Make a farm of each polygon of --area.")] = False,
     turbine: Turbine = None,
     rotor: Rotor = None,
     spacing: Spacing = None,
@@ -49,16 +49,15 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Give a wind farm's gross energy, wakes, losses, P50, P75 and P90, by turbine and by month."""
-    if turbine is None:
-        raise InputError("Give --turbine: a name from `windmap turbines`, or a power curve.")
-    from windmap.atlas.farm import files_of
     from windmap.atlas.opened import open_atlas
     from windmap.formats.output import refuse_to_replace_inputs
+    from windmap.formats.vectors.writing import check_output
     from windmap.siting.farm.text import farm_text
 
     atlas = open_atlas(folder)
-    for path in files_of(output, [layout, area, turbine]) if output else []:
-        refuse_to_replace_inputs(path, atlas.files())
+    if output:
+        check_output(output, [layout, area, turbine])
+        refuse_to_replace_inputs(output, atlas.files())
     farm = atlas.farm(
         layout=layout,
         area=area,
@@ -67,6 +66,7 @@ def command(
         rotor=rotor,
         spacing=spacing,
         turbines=turbines,
+        each=each,
         losses=parse_pairs("--loss", loss),
         crs=crs,
         options=reading,

@@ -13,7 +13,7 @@ from windmap.siting import positions, trust
 from windmap.siting.farm import wakes
 from windmap.siting.farm.climate import NO_DIRECTION
 from windmap.siting.farm.design import YEAR_HOURS, Design, Fleet
-from windmap.siting.farm.energy import Energy, assess, year_to_year
+from windmap.siting.farm.energy import Energy, assess, side_by_side, year_to_year
 from windmap.siting.farm.fleet import fleet_columns
 from windmap.siting.farm.layout import places_of
 from windmap.siting.level import Level, rounded
@@ -33,24 +33,26 @@ class Assessment:
 
 
 def assess_farm(
-    level: Level, lon: Floats, lat: Floats, design: Design | Fleet, names: Sequence[str] | None = None
-) -> Assessment:
-    """The yield of turbines that stand on the map. One design stands at the level's height."""
-    fleet = design if isinstance(design, Fleet) else Fleet.alike(design, level.height, len(lon))
-    rows, columns, _ = positions.find_cells(level.store.cells, lon, lat)
-    energy = assess(level, (rows, columns), places_of(lon, lat), fleet)
-    return _describe(level, lon, lat, fleet, names, energy, _cautions(level, (rows, columns), fleet, energy))
-
-
-def _describe(
     level: Level,
     lon: Floats,
     lat: Floats,
-    fleet: Fleet,
-    names: Sequence[str] | None,
-    energy: Energy,
-    cautions: list[str],
+    design: Design | Fleet,
+    names: Sequence[str] | None = None,
+    farms: Sequence[str] | None = None,
 ) -> Assessment:
+    """The yield of turbines that stand on the map. One design stands at the level's height.
+
+    ``farms`` names each turbine's farm where there are several, whose turbines follow each other.
+    """
+    fleet = design if isinstance(design, Fleet) else Fleet.alike(design, level.height, len(lon))
+    rows, columns, _ = positions.find_cells(level.store.cells, lon, lat)
+    members = np.array(farms or [""] * len(lon))
+    parts = {}
+    for name in dict.fromkeys(members.tolist()):
+        own = np.flatnonzero(members == name)
+        parts[name] = own, assess(level, (rows[own], columns[own]), places_of(lon[own], lat[own]), fleet[own])
+    energy = side_by_side([part for _, part in parts.values()])
+    cautions = _cautions(level, (rows, columns), fleet, energy)
     rated_mw, groups = fleet.rated_kw / 1000, fleet.groups()
     results = _table(energy, 0, rated_mw * YEAR_HOURS)
     results.insert(0, "mean_speed", rounded(energy.mean_speed))
@@ -58,12 +60,11 @@ def _describe(
     names = names or [f"T{number + 1}" for number in range(len(lon))]
     places = pd.DataFrame({"name": names, "lat": lat.round(7), "lon": lon.round(7)})
     designs = fleet_columns(fleet)
+    if farms:
+        results.insert(0, "farm", farms)
     shown = places.join(designs.drop(columns=["losses", "curve"], errors="ignore")).join(results)
     summary = {
-        "turbines": len(lon),
-        "mw": round(float(rated_mw.sum()), 6),
-        **_table(energy, None, rated_mw.sum() * YEAR_HOURS).to_dict("records")[0],
-        "mean_speed": float(rounded(energy.mean_speed.mean())),
+        **_totals(energy, rated_mw),
         "losses": asdict(groups[0][0].losses),
         "uncertainty": {cause: round(error, 4) for cause, error in energy.uncertainty.items()},
         "year_to_year": year_to_year(level),
@@ -77,9 +78,22 @@ def _describe(
         "by_turbine": shown.to_dict("records"),
         "notes": [*trust.cautions(level), *cautions],
     }
+    if farms:
+        summary["farms"] = [
+            {"name": name, **_totals(part, rated_mw[own])} for name, (own, part) in parts.items()
+        ]
     monthly = {f"p50_{month:02}": rounded(row) for month, row in enumerate(energy.amounts["p50"], 1)}
     rose = energy.sectors.frequency.mean(1) if energy.sectors.known else None
     return Assessment(summary, results.assign(**monthly).join(designs), rose, cautions)
+
+
+def _totals(energy: Energy, rated_mw: np.ndarray) -> dict[str, Any]:
+    return {
+        "turbines": len(rated_mw),
+        "mw": round(float(rated_mw.sum()), 6),
+        **_table(energy, None, rated_mw.sum() * YEAR_HOURS).to_dict("records")[0],
+        "mean_speed": float(rounded(energy.mean_speed.mean())),
+    }
 
 
 def _turbine(design: Design) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """From gross energy to P50, P75 and P90, for each month and turbine."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -81,3 +82,17 @@ def assess(level: Level, where: tuple[Indices, Indices], places: np.ndarray, fle
     causes = {"map": fall(in_less_wind(map_error)), "year_to_year": fall(in_less_wind(one_year))} | others
     total = math.hypot(fall(in_less_wind(np.hypot(map_error, one_year))), other_error)
     return Energy(amounts, causes | {"total": total}, mean_speed, sectors, offshore)
+
+
+def side_by_side(farms: Sequence[Energy]) -> Energy:
+    """Farms that shed no wakes on each other. Their errors are taken to go together, so P90s add up."""
+    amounts = {name: np.hstack([farm.amounts[name] for farm in farms]) for name in farms[0].amounts}
+    p50 = [farm.amounts["p50"].sum() for farm in farms]
+    uncertainty = {
+        cause: float(np.average([farm.uncertainty[cause] for farm in farms], weights=p50))
+        for cause in farms[0].uncertainty
+    }
+    frequency, ratio, known = zip(*(farm.sectors for farm in farms), strict=True)
+    sectors = Sectors(np.hstack(frequency), np.hstack(ratio), all(known))
+    speed = np.hstack([farm.mean_speed for farm in farms])
+    return Energy(amounts, uncertainty, speed, sectors, all(farm.offshore for farm in farms))

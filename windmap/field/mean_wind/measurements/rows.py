@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from windmap.errors import InputError
 from windmap.field.heights import HubClimate
 from windmap.field.mean_wind.measurements.crowding import crowding
+from windmap.formats.measurements import USUAL_HEIGHT
 from windmap.formats.turbines.library import read_turbine
 from windmap.neighbours import earth_centred, weighted_mean
 from windmap.physics import lognormal
@@ -28,7 +29,7 @@ Floats = NDArray[np.floating]
 # Speeds this close (m) are of one mast. Turbines this close are of one farm, as are those on one meter.
 SAME_MAST, SAME_FARM, SAME_METER = 100, 1000, 10_000
 # What is assumed of a farm that the table does not describe.
-USUAL_HEIGHT, USUAL_SPECIFIC_POWER, USUAL_RATED_KW = 80.0, 320.0, 2000.0
+USUAL_SPECIFIC_POWER, USUAL_RATED_KW = 320.0, 2000.0
 # Standard errors of ln yield: of a meter's unknown losses, and of an unknown power curve.
 METER_ERROR, UNKNOWN_TURBINE_ERROR = 0.065, 0.13
 # Standard errors of ln mean speed: of an instrument, of an unknown hub height, and of one year.
