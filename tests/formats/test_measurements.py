@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from windmap.errors import InputError
-from windmap.formats.measurements import read_measurements
+from windmap.formats.measurements import CLIMATE, read_measurements
 from windmap.formats.options import ReadOptions
 
 COLUMNS = (
@@ -35,7 +35,7 @@ def test_a_european_spreadsheet_with_a_title_units_and_a_note(read):
         "cp1252",
     )
     table = found.table
-    assert list(table) == COLUMNS.split()
+    assert [name for name in table if name not in CLIMATE] == COLUMNS.split()
     assert table[["name", "named", "kind", "source", "line"]].to_numpy().tolist() == [
         ["Mühle", True, "mast", "m.csv", 4],
         ["row 2", False, "", "m.csv", 5],
@@ -67,6 +67,8 @@ def test_a_european_spreadsheet_with_a_title_units_and_a_note(read):
         ("RatedMW", "2.3", "rated_kw", 2300),
         ("rated_kw", "25", "rated_kw", 25),
         ("rated_kw", '"2,300"', "rated_kw", 2300),
+        ("speed_07", "6.5", "speed_07", 6.5),
+        ("frequency_030", "0.12", "frequency_030", 0.12),
         ("rotor_m", "-999", "rotor_m", np.nan),
         ("Capacity (MW)", "120", "rated_kw", np.nan),
         ("commissioned", "40271", "commissioned", 2010),

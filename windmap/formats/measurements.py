@@ -54,6 +54,13 @@ SPELLINGS = {
     "yearbuilt built pyear 준공",
     "offshore": "offshore isoffshore 해상",
 }
+# What `windmap mast --reference` adds: each level's Weibull shape, its months (m/s) and its rose (shares).
+CLIMATE = {
+    "weibull_k": ("a Weibull k", 0.5, 10, ""),
+    **{f"speed_{month:02}": ("a month's mean speed", 0.1, 35, " m/s") for month in range(1, 13)},
+    **{f"frequency_{sector:03}": ("a share of the time", 0, 1, "") for sector in range(0, 360, 30)},
+}
+SPELLINGS |= {name: key(name) for name in CLIMATE}
 UNITS: dict[str, Mapping[str, float]] = {
     "height": LENGTHS,
     "mean_speed": SPEEDS,
@@ -70,6 +77,7 @@ RANGES = {
     "rated_kw": ("one turbine's rated power", 0.1, 30_000, " kW"),
     "rotor_m": ("a rotor's diameter", 1, 350, " m"),
     "turbines": ("a farm's number of turbines", 1, 10_000, ""),
+    **CLIMATE,
 }
 # The hub (m) of a turbine of which nothing is known.
 USUAL_HEIGHT = 80.0
@@ -91,7 +99,7 @@ class Measurements:
     """Row for row: ``name``, ``named``, ``lat``, ``lon``, ``height`` (m), ``mean_speed`` (m/s),
     ``capacity_factor`` (0 to 1), ``kind``, ``start``, ``end`` (its last day), ``error``, ``rated_kw``,
     ``rotor_m``, ``turbines`` (of the farm that the row is, or is in), ``turbine``, ``commissioned``
-    (a year), ``offshore`` (1 or 0), ``source`` and ``line``.
+    (a year), ``offshore`` (1 or 0), those of `CLIMATE`, ``source`` and ``line``.
 
     ``error`` is a relative standard error: of the speed, or of the capacity factor in a row with no speed.
     What is not given is NaN, NaT or "".
@@ -130,6 +138,7 @@ def read_measurements(source: StrPath | pd.DataFrame, options: ReadOptions | Non
         "turbine": columns.words("turbine"),
         "commissioned": _commissioned(columns),
         "offshore": _offshore(columns),
+        **{name: numbers[name] for name in CLIMATE},
         "source": sheet.title,
         "line": sheet.lines.astype(int),
     }
@@ -211,10 +220,12 @@ def _positions(columns: Columns) -> tuple[Floats, Floats]:
 
 
 def _number(columns: Columns, name: str) -> Floats:
+    if name not in columns.at:
+        return np.full(len(columns.sheet), np.nan)
     if name == "capacity_factor":
         values = _capacity_factor(columns, columns.quantity(name)[0])
     else:
-        values = columns.values(name, RANGES[name][3].strip())
+        values = columns.values(name, RANGES[name][3].strip() if name in UNITS else "")
     if name in ("height", "rated_kw", "rotor_m", "turbines"):
         # A size of 0 is how registers say that they do not know.
         values[values == 0] = np.nan

@@ -110,3 +110,9 @@ def test_ghcnhs_list(shared):
     stations, theirs = read_stations(path), pd.read_csv(path)
     assert stations["station"].tolist() == theirs["GHCN_ID"].tolist()
     assert stations["elevation"].isna().sum() == theirs["ELEVATION"].isin([-999.9, -999, 9999]).sum()
+
+
+def test_a_frame_is_a_list_and_an_unread_height_is_named(caplog):
+    listed = pd.DataFrame({"station": ["a"], "lat": [55], "lon": [8], "Messhöhe": [25], "Land": ["DK"]})
+    assert read_stations(listed)["lat"].tolist() == [55]
+    assert "not read: Messhöhe. Use --column height=" in caplog.text

@@ -104,14 +104,15 @@ def write_records(records: xr.Dataset, path: StrPath) -> None:
     station, time = np.nonzero(held)
     table = {
         "station": pd.array(records["station"].values.astype(str), str).take(station),
-        "time": pd.array(_stamps(records), str).take(time),
+        "time": pd.array(time_stamps(records), str).take(time),
     }
     for name, values in arrays.items():
         table[name] = values[held].astype(float).round(6) + 0.0 if values.dtype.kind == "f" else values[held]
     write_table(pd.DataFrame(table), path)
 
 
-def _stamps(records: xr.Dataset) -> list[str]:
+def time_stamps(records: xr.Dataset) -> list[str]:
+    """The times as plain records write them: at the end of each interval, with the zone if it is known."""
     step, starts = records.attrs["step"], records["time"].to_numpy()
     if step == "MS" or pd.Timedelta(step) >= pd.Timedelta(days=1):
         return list(np.datetime_as_string(starts, "M" if step == "MS" else "D"))

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,12 +12,15 @@ import pandas as pd
 import pyarrow as pa
 
 from windmap.errors import InputError
+from windmap.formats.account import number_from
+from windmap.formats.objects import is_path, listed
 from windmap.formats.options import ReadOptions
 from windmap.formats.records.places import HEIGHTS, HEMISPHERES, LOWEST_ELEVATION, check_position
 from windmap.formats.records.providers.dwd import SITINGS
 from windmap.formats.records.providers.lists import spaced_list, with_isd_ids
 from windmap.formats.records.times import order_in
 from windmap.formats.tables.delimited import Text, refuse_overlong
+from windmap.formats.tables.frames import as_csv
 from windmap.formats.tables.headings import (
     PLACE_NAMES,
     bracketed,
@@ -28,7 +32,7 @@ from windmap.formats.tables.headings import (
 from windmap.formats.tables.numbers import BLANKS, Floats, Mask, matches, parse_degrees, parse_numbers
 from windmap.formats.tables.opening import open_table
 from windmap.formats.tables.sheet import Sheet, tidy_id
-from windmap.formats.tables.sources import Sources, WrongKindError, contents, input_files
+from windmap.formats.tables.sources import Content, Sources, WrongKindError, contents, input_files
 from windmap.formats.tables.stamps import DAY, UNREADABLE, parse_stamps
 from windmap.formats.vectors.reading import read_vectors
 from windmap.neighbours import straight_distance
@@ -74,12 +78,17 @@ def _refuse_if_many(faults: Faults, stations: set[str]) -> None:
 
 def _sheets(sources: Sources, options: ReadOptions) -> Iterator[Sheet]:
     score = partial(place_score, options=options)
-    for path in input_files(sources):
-        if path.suffix.lower() in LAYERS:
-            yield _layer(path, options)
+    given = listed(sources)
+    for source in [*filterfalse(is_path, given), *input_files(given)]:
+        if is_path(source) and Path(source).suffix.lower() in LAYERS:
+            points = read_vectors(source, options)
+            if not (points.geom_type == "Point").all():
+                raise InputError(f"{source} has features that are not points. Give a point for each station.")
+            layer = Content(str(source), Path(source).stem, as_csv(points), named=True)
+            yield Text(layer).sheet(score)
             continue
         sheets = []
-        for content in contents(path):
+        for content in contents(source):
             # Of DWD's many tables of metadata, several repeat the positions, rounded.
             if content.stem.startswith("Metadaten_") and not (
                 content.named or content.stem.startswith(SITINGS[0])
@@ -88,19 +97,6 @@ def _sheets(sources: Sources, options: ReadOptions) -> Iterator[Sheet]:
             opened = open_table(content, options, score)
             sheets += [spaced_list(opened) or opened.sheet(score)] if isinstance(opened, Text) else opened
         yield from map(with_isd_ids, [sheet for sheet in sheets if score(sheet.names)] or sheets[:1])
-
-
-def _layer(path: Path, options: ReadOptions) -> Sheet:
-    points = read_vectors(path, options).to_crs(4326)
-    if not (points.geom_type == "Point").all():
-        raise InputError(
-            f"{path} has features that are not points. Give a layer with a point for each station."
-        )
-    table = pd.DataFrame(points.drop(columns=[points.geometry.name, "lat", "lon"], errors="ignore"))
-    table = table.assign(lat=points.geometry.y, lon=points.geometry.x).astype(str).fillna("")
-    return Sheet.from_rows(
-        str(path), path.stem, list(table), table.to_numpy().tolist(), range(1, len(table) + 1)
-    )
 
 
 class _Rows:
@@ -131,6 +127,9 @@ def _sitings(sheet: Sheet, options: ReadOptions, faults: Faults) -> pd.DataFrame
         if name not in found:
             raise WrongKindError(no_column(sheet.label, name, sheet.names, options))
     sheet = _placed(sheet, found)
+    if "height" not in found:
+        taken, mend = "No anemometer height is taken from it", "Use --column height=COLUMN."
+        sheet.account(found.values()).assume(taken, mend, number_from(1.5, 300))
     rows = _Rows(sheet, found["station"])
     for row in np.flatnonzero(np.isin(sheet.lines, list(sheet.ragged))):
         try:

@@ -2,7 +2,6 @@
 
 import glob
 import io
-import os
 import tarfile
 import zipfile
 import zlib
@@ -15,6 +14,7 @@ from isal import igzip
 from isal.igzip_lib import IsalError
 
 from windmap.errors import InputError
+from windmap.formats.objects import is_path, listed, name_of
 from windmap.formats.output import StrPath
 
 Sources = StrPath | Iterable[StrPath]
@@ -57,8 +57,14 @@ def input_files(sources: Sources) -> list[Path]:
 
 
 def contents(sources: Sources) -> Iterator[Content]:
-    """Each file in turn, with zip, gzip and tar archives opened in memory."""
-    for path, named in _files(sources):
+    """Each file in turn, with zip, gzip and tar archives opened in memory. A DataFrame counts as a file."""
+    given = listed(sources)
+    for table in given:
+        if not is_path(table):
+            from windmap.formats.tables.frames import as_csv
+
+            yield Content(name_of(table), "table", as_csv(table), named=True)
+    for path, named in _files(given):
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path} is over the limit of {MOST_BYTES // MEGABYTE:,} MB a file. Split it.")
         data = path.read_bytes()
@@ -67,7 +73,8 @@ def contents(sources: Sources) -> Iterator[Content]:
 
 def _files(sources: Sources) -> list[tuple[Path, bool]]:
     found: dict[Path, tuple[Path, bool]] = {}
-    for source in [sources] if isinstance(sources, str | os.PathLike) else sources:
+    given = listed(sources)
+    for source in filter(is_path, given):
         path = Path(source).expanduser()
         matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
         if not matches:
@@ -77,7 +84,7 @@ def _files(sources: Sources) -> list[tuple[Path, bool]]:
             raise InputError(f"The folder {source} holds no files. Check the path.")
         for file in files:
             found.setdefault(file.resolve(), (file, file == path))
-    if not found:
+    if not given:
         raise InputError("No file was given. Name at least one.")
     return list(found.values())
 
