@@ -28,6 +28,7 @@ def region(folder):
     yield "height of the sea (m)", value_at(recipe.dem, SEA), 0, 0
     yield "land cover class of the sea", value_at(recipe.landcover, SEA), 80, 80
     yield "mean wind over the sea (m/s)", value_at(recipe.wind, SEA), 4, 10
+    yield "height of the sea floor (m)", value_at(folder / "taebaek/etopo-depth.tif", SEA), -2000, -50
     yield "folders of records", len(recipe.records), 1, 2
     atlas = build(folder / "atlas", recipe, heights=[100], layers=["mean_speed"], overwrite=True)
     yield "the atlas at Hambaeksan (m/s)", value_at(atlas / "mean_speed_100m.tif", SUMMIT), 5, 13

@@ -1,6 +1,7 @@
 import gzip
 import json
 import logging
+import os
 import shutil
 import subprocess
 import sys
@@ -16,11 +17,13 @@ import rasterio
 import shapely
 from pyproj import Geod
 
-from tests.sources.downloads.services import KMA_KEY, Station, services, speed_at  # noqa: F401
+from tests.disks import content, file_size_limit
+from tests.sources.downloads.services import KMA_KEY, Station, ghcnh_file, services, speed_at  # noqa: F401
 from windmap import Recipe, read_networks, read_records, read_stations, resolve_stations
 from windmap.atlas.fetch import fetch
 from windmap.errors import InputError
 from windmap.field.grid import grid_for_bounds, korea_grid
+from windmap.sources.downloads.folder import opened_folder
 
 # ruff: noqa: F811
 TAEBAEK = "128.8,37.2,129,37.4"
@@ -230,6 +233,110 @@ def test_a_file_of_the_user_s_own_is_not_replaced(tmp_path):
     assert (tmp_path / "worldcover.tif").read_text() == "mine"
 
 
+def names(folder):
+    return {path.name for path in folder.iterdir()} - {
+        "CREDITS.md",
+        "downloads",
+        "fetched.json",
+        "recipe.toml",
+    }
+
+
+def test_another_region_or_option_leaves_nothing_stale(services, tmp_path, caplog):
+    services.stations = stations_round(128.9, 37.3, 3)
+    fetch(tmp_path, country="KOR", bounds=TAEBAEK, years=2021, only="dem,wind,records")
+    fetch(tmp_path, country="KOR", bounds=TAEBAEK, only="wind", wind_height=10)
+    assert "gwa-wind-speed_100m.tif" not in names(tmp_path) and "canopies" in caplog.text
+    credits = (tmp_path / "CREDITS.md").read_text(encoding="utf-8")
+    assert all(words in credits for words in ("any liability", "Resolution 40", "additional information"))
+
+    before, services.absent = content(tmp_path), "worldcover"
+    with pytest.raises(InputError, match="earlier region's inputs stay"):
+        fetch(tmp_path, bounds="128,37,128.1,37.1", only="landcover")
+    assert content(tmp_path) == before
+    fetch(tmp_path, country="KOR", bounds="128,37,128.1,37.1", only="wind")
+    assert names(tmp_path) == {"gwa-wind-speed_100m.tif"} and "another region" in caplog.text
+    assert "Copernicus" not in (tmp_path / "CREDITS.md").read_text(encoding="utf-8")
+
+
+def test_a_raster_that_the_user_changed_is_used_and_never_lost(tmp_path):
+    fetch(tmp_path, bounds=TAEBAEK, only="dem")
+    with rasterio.open(path := tmp_path / "copernicus-dem-90m.tif", "r+") as file:
+        file.write(file.read() + 1)
+    changed = path.read_bytes()
+    fetch(tmp_path, bounds=TAEBAEK, only="dem")
+    assert path.read_bytes() == changed
+    fetch(tmp_path, bounds="128,37,128.1,37.1", only="dem")
+    assert (tmp_path / "copernicus-dem-90m-yours-1.tif").read_bytes() == changed
+
+
+def test_files_that_were_cut_short_are_made_whole(services, tmp_path):
+    services.stations = [*stations_round(128.9, 37.3, 2), Station("KSM0000TEXT", 128.9, 37.3, "psv")]
+    options = {"bounds": TAEBAEK, "years": 2021, "only": "dem,records"}
+    fetch(tmp_path, **options)
+    before = content(tmp_path)
+    for path in [*tmp_path.glob("ghcnh/*"), *tmp_path.glob("*.tif"), *tmp_path.glob("*.[ct][so]*")]:
+        os.truncate(path, path.stat().st_size - 7)
+    fetch(tmp_path, **options)
+    assert content(tmp_path).items() >= {(k, v) for k, v in before.items() if k != "fetched.json"}
+
+
+def test_a_second_fetch_into_one_folder_is_refused(cli, services, tmp_path):
+    with opened_folder(tmp_path):
+        run = cli("fetch", "--bounds", TAEBAEK, "-o", tmp_path)
+    assert run.code == 2 and "Another fetch is writing" in run.err and not services.requests
+
+
+def test_a_full_disk_keeps_the_earlier_raster(cli, tmp_path):
+    fetch(tmp_path, bounds=TAEBAEK, only="dem", dem_resolution=30)
+    before = (path := tmp_path / "copernicus-dem-30m.tif").read_bytes()
+    with file_size_limit(len(before) - 1000):
+        run = cli(
+            "fetch",
+            "--bounds",
+            "128.7,37.2,129,37.4",
+            "--only",
+            "dem",
+            "--dem-resolution",
+            30,
+            "-o",
+            tmp_path,
+        )
+    assert run.code == 2 and "Could not write" in run.err and path.read_bytes() == before
+
+
+def test_depth_comes_unasked_only_with_sea_and_is_no_cause_to_fail(cli, services, tmp_path):
+    fetch(tmp_path / "land", bounds="127.6,36.6,127.7,36.7", years=2021)
+    assert not services.asked("ETOPO")
+    command, services.absent = ("fetch", "--bounds", "129.2,37.2,129.5,37.4", "-o", tmp_path), "ETOPO"
+    run = cli(*command)
+    assert run.code == 0 and "no sea depth" in run.err
+    assert cli(*command, "--only", "depth").code == 2
+    services.absent = "$^"
+    assert "--depth" in cli(*command, "--only", "depth").err and "etopo-depth.tif" in names(tmp_path)
+    assert Recipe.read(tmp_path / "recipe.toml").dem and "ETOPO" in (tmp_path / "CREDITS.md").read_text(
+        "utf-8"
+    )
+
+
+def test_a_region_may_be_a_geodataframe(tmp_path):
+    area = gpd.GeoDataFrame(geometry=[shapely.box(128, 37, 128.5, 37.25)], crs=4326).to_crs(5179)
+    fetch(tmp_path, country="KOR", region=area, only="wind")
+    assert options_of(tmp_path)["bounds"] == [128, 37, 128.5, 37.25]
+
+
+@pytest.mark.parametrize("good", [2, 3])
+def test_a_file_that_cannot_be_read_is_named_and_not_taken_for_calm(cli, services, tmp_path, good):
+    odd, low = Station("USW00000ODD", -98, 38, "psv"), Station("USW00000CRN", -98.05, 38, source="345")
+    services.stations = [*stations_round(-98, 38, good), odd, low]
+    services.files["psv/GHCNh_USW00000ODD"] = ghcnh_file(odd, 2021).replace(b"2021-", b"?")
+    run = cli(
+        "fetch", "--bounds", "-98.1,37.9,-97.9,38.1", "--years", 2021, "--only", "records", "-o", tmp_path
+    )
+    assert "GHCNh_USW00000ODD_2021.psv" in run.err and "at 1.5 m" in run.err
+    assert run.code == (0 if good == 3 else 2) and len(list(tmp_path.glob("ghcnh/*"))) in (0, 3)
+
+
 def test_stations_are_chosen_from_noaa_s_real_list(services, shared, tmp_path):
     services.files["station-list"] = gzip.decompress(
         (shared / "data/providers/ghcnh-station-list.csv.gz").read_bytes()
@@ -247,6 +354,7 @@ def test_a_point_gets_a_series_in_utc(cli, services, tmp_path):
     run = cli(*command)
     speed = read_records(tmp_path / "nasa-power_37.68_128.72.csv")["speed"].squeeze().dropna("time")
     assert run.code == 0 and "--reference" in run.out and speed.size == 24 * 731 - 2
+    assert [speed[name].item() for name in ("lat", "lon", "height")] == [37.68, 128.72, 50]
     assert (speed == speed["time"].dt.hour + 0.5).all()
     assert cli(*command).code == 0 and len(services.requests) == 3
 

@@ -229,7 +229,7 @@ def test_a_move_that_fails_is_undone_at_once(tmp_path, monkeypatch):
     monkeypatch.chdir(folder)
     with builder(folder, moment=8, fault="fail") as process:
         assert process.stdout.readline() and process.wait() == 1
-    assert (content(folder), names(tmp_path)) == (EARLIER | OWN, ["korea"])
+    assert (content(folder), names(tmp_path)) == (EARLIER | OWN, ["korea", "korea-new-1"])
 
 
 def test_two_builds_do_not_mix(tmp_path):
@@ -273,3 +273,30 @@ def test_each_file_is_synced_while_the_earlier_atlas_still_stands(folder, monkey
     monkeypatch.setattr(os, "fsync", lambda file: standing.setdefault(os.fstat(file).st_ino, content(folder)))
     build(folder)
     assert all(standing[(folder / name).stat().st_ino] == EARLIER | OWN for name in LATER)
+
+
+def refuse_to_move(held, monkeypatch):
+    """As Windows does while another program has a file open."""
+    for name in ("rename", "replace"):
+
+        def move(source, target, real=getattr(os, name)):  # noqa: B008
+            if Path(source) == held:
+                raise PermissionError(errno.EACCES, "in use")
+            real(source, target)
+
+        monkeypatch.setattr(os, name, move)
+
+
+def test_a_file_that_is_held_open_stops_a_build_before_the_work(folder, monkeypatch):
+    refuse_to_move(folder / "mwed_80m.tif", monkeypatch)
+    with pytest.raises(InputError, match=r"mwed_80m\.tif open"), staged(folder, overwrite=True):
+        pytest.fail("The work began.")
+
+
+def test_a_finished_build_is_kept_if_a_file_was_opened_meanwhile(tmp_path, monkeypatch):
+    folder = fill(tmp_path / "korea", EARLIER | OWN)
+    monkeypatch.chdir(folder)
+    with pytest.raises(OSError, match=r"kept as .*korea-new-1"), staged(folder, overwrite=True) as fresh:
+        fill(fresh, LATER)
+        refuse_to_move(folder / "support/elevation.tif", monkeypatch)
+    assert (content(folder), content(tmp_path / "korea-new-1")) == (EARLIER | OWN, LATER)

@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,24 +16,31 @@ from windmap.errors import InputError
 from windmap.field.coverage import LEAST_STATIONS
 from windmap.field.grid import Points, grid_for_bounds, unwrapped
 from windmap.field.mean_wind.flow import RegionalFlow
+from windmap.formats.objects import VectorSource
 from windmap.formats.options import ReadOptions
 from windmap.sources.downloads.box import Box
-from windmap.sources.downloads.folder import Folder, Result
+from windmap.sources.downloads.folder import REFERENCE, Folder, Result, opened_folder
 from windmap.sources.downloads.providers import COPERNICUS
 from windmap.sources.downloads.rasters import wind_atlas
-from windmap.sources.downloads.rasters.ground import get_elevation, get_landcover
+from windmap.sources.downloads.rasters.depth import get_depth
+from windmap.sources.downloads.rasters.ground import get_elevation, get_landcover, land_share
 from windmap.sources.downloads.records import kma, power
 from windmap.sources.downloads.records.stations import get_records
 from windmap.sources.downloads.transfer import Client
 
 log = logging.getLogger(__name__)
 
-SOURCES = ("dem", "landcover", "wind", "records")
+SOURCES = ("dem", "landcover", "wind", "records", "depth")
 # Metres round the grid: what the flow model reads, and some for a grid of other cells.
 MARGIN = RegionalFlow.HALO + 2000
 STATION_YEARS, REFERENCE_YEARS = 10, 20
 # Square degrees, by the elevation's pixel in metres. Each is a mosaic of about four billion pixels.
 LARGEST_AREA = {90: 2700, 30: 300}
+# A region with less water than this gets no depth unless that is asked for.
+LEAST_SEA = 0.02
+
+Step = tuple[Any, Callable[[], Result]]
+"""The settings that decide a source's result, and what gets it."""
 
 
 def fetch(
@@ -41,9 +48,9 @@ def fetch(
     *,
     country: str | Sequence[str] = (),
     bounds: str | Sequence[float] | None = None,
-    region: str | Path | None = None,
+    region: "VectorSource | None" = None,
     years: str | int | None = None,
-    only: str | Sequence[str] = SOURCES,
+    only: str | Sequence[str] | None = None,
     dem_resolution: int = 90,
     wind_height: int = 100,
     lat: float | None = None,
@@ -52,9 +59,9 @@ def fetch(
 ) -> Path:
     """Download a region's inputs to the folder ``output``, and return the path of their recipe.
 
-    Each argument is the `windmap fetch` option of the same name. With ``lat`` and ``lon`` it gets a long
-    series at that point instead, and returns its path. If a source fails, the others and the recipe are
-    written before the `InputError`.
+    Each argument is the `windmap fetch` option of the same name, and ``region`` may be a GeoDataFrame. With
+    ``lat`` and ``lon`` it gets a long series at that point instead, and returns its path. If a source fails,
+    the others and the recipe are written before the `InputError`.
     """
     output = Path(output).expanduser()
     countries = wind_atlas.country_codes(_words(country))
@@ -68,36 +75,53 @@ def fetch(
         raise InputError(
             "Say what to fetch: --country KOR, --bounds W,S,E,N, --region FILE, or --lat and --lon."
         )
-    sources, span = [name.lower() for name in _words(only)], _years(years, STATION_YEARS, 1800)
+    sources = [name.lower() for name in _words(SOURCES if only is None else only)]
+    span = _years(years, STATION_YEARS, 1800)
     _check_choices(sources, countries, dem_resolution, wind_height)
     key = os.environ.get(kma.KEY_VARIABLE, "").strip()
-    client, folder = Client(key), Folder(output)
-    area = extent or _country_area(client, folder, countries, wind_height)
-    box = _with_margin(area)
-    _check_size(box, sources, dem_resolution)
+    client = Client(key)
+    with opened_folder(output) as folder:
+        area = extent or _country_area(client, folder, countries, wind_height)
+        box = _with_margin(area)
+        _check_size(box, sources, dem_resolution)
+        steps: dict[str, Step] = {
+            "wind": (
+                (countries, wind_height),
+                lambda: wind_atlas.get_wind(client, folder, box, area, countries, wind_height),
+            ),
+            "dem": (dem_resolution, lambda: get_elevation(client, folder, box, dem_resolution)),
+            "landcover": (dem_resolution, lambda: get_landcover(client, folder, box, dem_resolution)),
+            "records": (
+                (span, bool(key)),
+                lambda: get_records(client, folder, box, span, LEAST_STATIONS, bool(key)),
+            ),
+            "depth": (only is None, lambda: get_depth(client, folder, box, optional=only is None)),
+        }
+        if not countries:
+            del steps["wind"]
+        if only is None and 1 - land_share(area) < LEAST_SEA:
+            del steps["depth"]
+        return _fill(folder, area, countries, {name: step for name, step in steps.items() if name in sources})
 
-    steps: dict[str, tuple[Any, Callable[[], Result]]] = {
-        "wind": (
-            (countries, wind_height),
-            lambda: wind_atlas.get_wind(client, folder, box, area, countries, wind_height),
-        ),
-        "dem": (dem_resolution, lambda: get_elevation(client, folder, box, dem_resolution)),
-        "landcover": (dem_resolution, lambda: get_landcover(client, folder, box, dem_resolution)),
-        "records": (
-            (span, bool(key)),
-            lambda: get_records(client, folder, box, span, LEAST_STATIONS, bool(key)),
-        ),
-    }
+
+def _fill(folder: Folder, area: Box, countries: Sequence[str], steps: Mapping[str, Step]) -> Path:
+    if earlier := folder.other_regions(area):
+        log.warning(
+            "%s holds the inputs of another region (%s), which this run replaces. To keep both, give each "
+            "region a folder of its own.",
+            *(folder.path, ", ".join(earlier)),
+        )
     failures: list[str] = []
     for name, (settings, get) in steps.items():
-        if name in sources and (countries or name != "wind"):
-            try:
-                failures += [
-                    f"{name}: {failure}" for failure in folder.obtain(name, area, settings, get).failures
-                ]
-            except InputError as error:
-                failures.append(f"{name}: {error}")
-    recipe = _write_recipe(folder, area, countries)
+        try:
+            failures += [f"{name}: {text}" for text in folder.obtain(name, area, settings, get).failures]
+        except InputError as error:
+            failures.append(f"{name}: {error.args[0]}")
+    results = [result for name in SOURCES if (result := folder.held(name, area))]
+    if earlier and failures and not any(result.files for result in results):
+        raise InputError("\n".join(["Nothing came, so the earlier region's inputs stay.", *failures]))
+    folder.remove_stale(area)
+    recipe = _write_recipe(folder, area, countries, results)
     if failures:
         raise InputError(
             "\n".join([f"Some inputs are missing. The rest is kept, and {recipe} uses it.", *failures])
@@ -105,10 +129,10 @@ def fetch(
     return recipe
 
 
-def _write_recipe(folder: Folder, area: Box, countries: Sequence[str]) -> Path:
+def _write_recipe(folder: Folder, area: Box, countries: Sequence[str], results: Sequence[Result]) -> Path:
     east = round(area.east - 360, 6) if area.east > 180 else area.east
     options: dict[str, Any] = {"format_version": 1, "bounds": [area.west, area.south, east, area.north]}
-    for result in filter(None, (folder.held(name, area) for name in SOURCES)):
+    for result in results:
         options |= result.options
     if "records" in options and "wind" not in options and not countries:
         log.warning(
@@ -120,6 +144,13 @@ def _write_recipe(folder: Folder, area: Box, countries: Sequence[str]) -> Path:
             "The recipe has neither a background nor records. Outside South Korea, `windmap build` needs one "
             "of them: fetch it (--country gives the background), or give your own."
         )
+    if options.get("wind_height") == min(wind_atlas.HEIGHTS):
+        log.warning(
+            "At 10 m the Global Wind Atlas lies within forests' canopies, so a map built from it is far too "
+            "low there at hub height. Use --wind-height 100 unless you want the wind near open ground."
+        )
+    if "depth" in options:
+        log.info("For sites at sea, give screen or shortlist --depth %s", folder.path / options["depth"])
     folder.write_credits()
     return folder.write_recipe(options)
 
@@ -129,11 +160,12 @@ def _fetch_reference(output: Path, lat: float | None, lon: float | None, years: 
         raise InputError("Give both --lat (-90 to 90) and --lon (-180 to 180), in degrees.")
     point = round(float(lat), 4), round(float(unwrapped(lon, 0)), 4)
     span = _years(years, REFERENCE_YEARS, power.FIRST_YEAR)
-    client, folder = Client(), Folder(output)
-    result = folder.obtain(
-        "reference", point, span, lambda: power.get_reference(client, folder, *point, span)
-    )
-    folder.write_credits()
+    client = Client()
+    with opened_folder(output) as folder:
+        result = folder.obtain(
+            REFERENCE, point, span, lambda: power.get_reference(client, folder, *point, span)
+        )
+        folder.write_credits()
     return output / result.options["reference"]
 
 

@@ -39,6 +39,20 @@ def geopackages_on(path: Path, suffix: str = ".gpkg") -> Iterator[None]:
         os.environ.pop(GDAL_FILE_LAYER, None)
 
 
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Hold a lock that the system frees when its process dies. If it is taken, raise `TimeoutError`."""
+    from filelock import FileLock
+
+    with FileLock(path, timeout=0):
+        try:
+            yield
+        finally:
+            # Removed while held, so that no other run holds it. On Windows filelock removes it.
+            if sys.platform != "win32":
+                path.unlink(missing_ok=True)
+
+
 def is_held(path: Path) -> bool:
     """Whether another program has a file open in a way that bars replacing it, as happens on Windows."""
     try:

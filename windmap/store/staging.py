@@ -5,16 +5,14 @@ import logging
 import os
 import re
 import secrets
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from windmap.errors import InputError
-from windmap.formats.disk import geopackages_on, has_locks
-from windmap.store.swap import NEW, publish, recover
+from windmap.formats.disk import geopackages_on, has_locks, is_held, locked
+from windmap.formats.output import WriteError
+from windmap.store.swap import NEW, keep_aside, publish, recover
 
 log = logging.getLogger(__name__)
 
@@ -49,12 +47,12 @@ def staged(folder: Path, overwrite: bool, marker: str = "atlas.json") -> Iterato
         try:
             stack.enter_context(_created(home))
             if has_locks(home):
-                stack.enter_context(_locked(lock))
+                stack.enter_context(locked(lock))
             else:
                 log.warning("The disk of %s has no file locks. Run only one build into it at a time.", folder)
                 work = home / f"{work.name}-{secrets.token_hex(4)}"
                 stack.enter_context(geopackages_on(home))
-        except Timeout:
+        except TimeoutError:
             raise InputError(
                 f"Another build is writing to {folder}. Wait for it to end, or choose another folder."
             ) from None
@@ -70,13 +68,31 @@ def staged(folder: Path, overwrite: bool, marker: str = "atlas.json") -> Iterato
             _check_replaceable(folder, target / marker, overwrite)
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{folder} is read-only. Allow writing to it, or choose another folder.")
+        for held in filter(is_held, (target / name for name in _replaced(target / marker))):
+            raise InputError(
+                f"Another program has {held} open, so it could not be replaced. Close it in QGIS, or choose "
+                "another folder."
+            )
         stack.callback(_clear, work, target)
         (work / NEW).mkdir(parents=True)
         (work / _CLAIM).touch()
-        yield work / NEW
+        try:
+            yield work / NEW
+        except WriteError as error:
+            # The user knows no work folder.
+            raise WriteError(error.errno, str(error).replace(str(work / NEW), str(folder))) from error
         if not (work / _CLAIM).exists():
             raise InputError(f"Another build began writing to {folder}, so this one is given up.")
-        publish(work, target, _replaced(target / marker), marker, skip=(work, lock))
+        try:
+            publish(work, target, _replaced(target / marker), marker, skip=(work, lock))
+        except PermissionError as error:
+            if kept := keep_aside(work, target):
+                raise WriteError(
+                    error.errno,
+                    f"The atlas in {folder} could not be replaced: another program, such as QGIS, may have a "
+                    f"file of it open. It is unchanged, and the new atlas is kept as {kept}.",
+                ) from error
+            raise
 
 
 @contextmanager
@@ -91,18 +107,6 @@ def _created(folder: Path) -> Iterator[None]:
             with suppress(OSError):
                 path.rmdir()
         raise
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Hold a lock that the system frees when its process dies, and leave no file behind."""
-    with FileLock(path, timeout=0):
-        try:
-            yield
-        finally:
-            # Removed while held, so that no other build holds it. On Windows filelock removes it.
-            if sys.platform != "win32":
-                path.unlink(missing_ok=True)
 
 
 def _clear(work: Path, target: Path) -> None:

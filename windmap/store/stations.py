@@ -5,10 +5,10 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import xarray as xr
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from windmap.field.grid import unwrapped
 from windmap.field.model import Model
+from windmap.formats.output import replacing
 from windmap.neighbours import weighted_mean
 from windmap.physics import lognormal
 from windmap.physics.layers import MONTH_DAYS
@@ -22,13 +22,11 @@ def write_stations(model: Model, path: Path) -> None:
     columns = _columns(model.hub, model.inputs.method) if model.hub is not None else _NO_SITES
     sites = gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy(columns["lon"], columns["lat"]), crs=4326)
     sites["name"] = sites["name"].fillna("").astype(str)
-    try:
+    with replacing(path) as temporary:
         # Version 1.2 opens without a warning in the GDAL of older QGIS releases.
         sites.to_crs(model.inputs.grid.crs).to_file(
-            path, layer="stations", geometry_type="Point", VERSION="1.2"
+            temporary, layer="stations", geometry_type="Point", VERSION="1.2"
         )
-    except (DataSourceError, DataLayerError) as error:
-        raise OSError(f"Could not write {path.name}: {error}. Free some space on that disk.") from error
 
 
 def _columns(hub: xr.Dataset, method: Method) -> dict[str, np.ndarray]:

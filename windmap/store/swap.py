@@ -52,8 +52,16 @@ def publish(work: Path, folder: Path, replaced: set[Path], marker: str, skip: tu
                 (folder / parent).rmdir()
 
 
-def recover(work: Path, folder: Path) -> None:
-    """Undo a move that did not finish, and clear the work folder. This may itself be cut short and rerun."""
+def keep_aside(work: Path, folder: Path) -> Path | None:
+    """If `publish` stopped amid its moves, undo them, and give the new atlas a name of its own."""
+    if not (work / _JOURNAL).exists():
+        return None
+    _undo_moves(work, folder)
+    names = (work.with_name(f"{folder.name}-new-{number}") for number in count(1))
+    return (work / NEW).rename(next(name for name in names if not os.path.lexists(name)))
+
+
+def _undo_moves(work: Path, folder: Path) -> None:
     journal = work / _JOURNAL
     if journal.exists():
         moves = json.loads(journal.read_text(encoding="utf-8"))
@@ -64,6 +72,11 @@ def recover(work: Path, folder: Path) -> None:
             if os.path.lexists(work / _OLD / name) and folder.exists():
                 _move(work / _OLD / name, folder / name)
         journal.unlink()
+
+
+def recover(work: Path, folder: Path) -> None:
+    """Undo a move that did not finish, and clear the work folder. This may itself be cut short and rerun."""
+    _undo_moves(work, folder)
     if work.exists():
         for entry in entries(work):
             if _is_folder(work / entry) and not os.access(work / entry, os.W_OK):

@@ -39,11 +39,15 @@ def class_at(lon, lat):
     return np.where((np.floor(lon * 5) + np.floor(lat * 5)) % 2, 10, 40)
 
 
+def floor_at(lon, lat):
+    return height_at(lon / 6, lat / 9) - 700
+
+
 def speed_at(lon, lat):
     return 7 + 0.5 * np.sin(np.radians(lon) * 60) + 0.01 * lat
 
 
-def cog(function, west, north, width, height, shape, dtype="float32", **options):
+def cog(function, west, north, width, height, shape, dtype="float32", crs="EPSG:4326", **options):
     transform = Affine(width / shape[1], 0, west, 0, -height / shape[0], north)
     lon, lat = (
         transform @ (np.arange(shape[1])[None] + 0.5, 0),
@@ -52,7 +56,7 @@ def cog(function, west, north, width, height, shape, dtype="float32", **options)
     values = np.broadcast_to(function(lon[0], lat[1]), shape).astype(dtype)
     options = {"blocksize": 128, "compress": "deflate", "level": 1, "resampling": "nearest"} | options
     with MemoryFile() as memory:
-        with memory.open("COG", *shape[::-1], 1, "EPSG:4326", transform, dtype, **options) as file:
+        with memory.open("COG", *shape[::-1], 1, crs, transform, dtype, **options) as file:
             file.write(values, 1)
         return memory.read()
 
@@ -70,6 +74,12 @@ def copernicus_tile(west, south, rows):
 @cache
 def worldcover_tile(west, south):
     return cog(class_at, west, south + 3, 3, 3, (300, 300), "uint8", nodata=0)
+
+
+@cache
+def etopo_tile(west, north):
+    """ETOPO's CRS has a vertical part."""
+    return cog(floor_at, west, north, 15, 15, (300, 300), crs="EPSG:9518", nodata=-99999)
 
 
 @cache
@@ -97,6 +107,7 @@ class Station:
     kind: str = "parquet"
     months: int = 12
     wind: bool = True
+    source: str = "223"
 
 
 @cache
@@ -114,7 +125,12 @@ def ghcnh_file(station, year):
         "wind_speed": speed,
     }.items():
         table[name] = np.round(values, 1) if station.wind or name == "temperature" else np.nan
-        codes = {"Measurement_Code": "N", "Quality_Code": "1", "Report_Type": "FM12", "Source_Code": "223"}
+        codes = {
+            "Measurement_Code": "N",
+            "Quality_Code": "1",
+            "Report_Type": "FM12",
+            "Source_Code": station.source,
+        }
         table = table.assign(**{f"{name}_{code}": value for code, value in codes.items()})
     if station.kind == "psv":
         return table.to_csv(sep="|", index=False).encode()
@@ -164,6 +180,10 @@ class Services:
         if found := re.fullmatch(cover + r"([NS]\d\d)([EW]\d{3})_Map\.tif", address):
             west, south = _signed(found[2]), _signed(found[1])
             return worldcover_tile(west, south) if west % 3 == south % 3 == 0 and west < 180 else (404, {})
+        relief = r"www\.ngdc\.noaa\.gov/mgg/global/relief/ETOPO2022/data/15s/15s_surface_elev_gtif/"
+        if found := re.fullmatch(relief + r"ETOPO_2022_v1_15s_([NS]\d\d)([EW]\d{3})_surface\.tif", address):
+            west, north = _signed(found[2]), _signed(found[1])
+            return etopo_tile(west, north) if west % 15 == north % 15 == 0 and west < 180 else (404, {})
         if found := re.fullmatch(r"globalwindatlas\.info/api/gis/country/(\w+)/wind-speed/(\d+)", address):
             moved = {"Location": f"https://cdn.invalid/{found[1]}_wind-speed_{found[2]}m.tif"}
             return (302, moved) if found[1] in self.countries else (403, {})

@@ -26,11 +26,11 @@ def command(
         str | None, typer.Option(metavar="A-B", help="The last 10 if left out; for a point, the last 20.")
     ] = None,
     only: Annotated[
-        str, typer.Option(metavar="NAME,NAME", help="What to get.")
-    ] = "dem,landcover,wind,records",
+        str | None, typer.Option(metavar="NAME,NAME", help="Some of dem,landcover,wind,records,depth.")
+    ] = None,
     dem_resolution: Annotated[int, typer.Option(metavar="M", help="The elevation's pixel: 90 or 30.")] = 90,
     wind_height: Annotated[
-        int, typer.Option(metavar="M", help="The background's height: 10, 50, 100, 150 or 200.")
+        int, typer.Option(metavar="M", help="The background's height: 50, 100, 150, 200, or 10.")
     ] = 100,
     lat: Annotated[
         float | None, typer.Option(metavar="DEG", help="With --lon: a long series for mast --reference.")
@@ -39,7 +39,7 @@ def command(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Download a region's elevation, land cover, mean wind and stations, with a recipe for build.
+    """Download a region's elevation, land cover, mean wind, stations and sea depth, with a recipe for build.
 
     KMA_API_KEY adds KMA's stations. WINDMAP_MIRROR=BASE sends every request to BASE/host/path.
     """

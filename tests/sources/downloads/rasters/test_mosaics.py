@@ -6,11 +6,12 @@ import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.sources.downloads.services import class_at, cog, copernicus_tile, height_at, speed_at
+from tests.sources.downloads.services import class_at, cog, copernicus_tile, floor_at, height_at, speed_at
 from windmap.errors import InputError
 from windmap.sources.downloads.box import Box
 from windmap.sources.downloads.folder import Folder
 from windmap.sources.downloads.rasters import remote
+from windmap.sources.downloads.rasters.depth import get_depth
 from windmap.sources.downloads.rasters.ground import get_elevation, get_landcover
 from windmap.sources.downloads.rasters.wind_atlas import country_bounds, get_wind
 from windmap.sources.downloads.transfer import Client
@@ -192,3 +193,11 @@ def test_a_country_across_the_date_line_has_a_narrow_region(services, tmp_path):
 def test_a_wrong_country_is_named(tmp_path, country, words):
     with pytest.raises(InputError, match=words):
         mosaic(tmp_path, get_wind, Box(9, 54, 10, 55), Box(9, 54, 10, 55), [country], 100)
+
+
+@pytest.mark.parametrize("box", [Box(134, 44, 136, 46), Box(-1, -1, 1, 1), Box(179, -16, 181, -14)])
+def test_the_sea_floor_lies_where_etopo_has_it(services, tmp_path, box):
+    lon, lat, values = mosaic(tmp_path, get_depth, box)
+    np.testing.assert_allclose(values, floor_at((lon + 180) % 360 - 180, lat), atol=0.01)
+    # The tile of northern Japan, from 30° to 45° N, as other clients name it.
+    assert box.west != 134 or services.asked("ETOPO_2022_v1_15s_N45E135_surface.tif")

@@ -3,12 +3,11 @@
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
-from windmap.formats.output import replacing
 from windmap.formats.rasters.elevation import open_elevation
 from windmap.formats.rasters.landcover import open_landcover
 from windmap.sources.downloads.box import Box
@@ -16,6 +15,7 @@ from windmap.sources.downloads.folder import Folder, Result
 from windmap.sources.downloads.providers import COPERNICUS, WORLDCOVER
 from windmap.sources.downloads.rasters.mosaic import Band, Piece, write_mosaic
 from windmap.sources.downloads.rasters.remote import RemoteTiff
+from windmap.sources.downloads.rasters.tiles import corner_names, piece_of, tiles_in
 from windmap.sources.downloads.transfer import Client, absence_mark
 from windmap.sources.worldwide import worldwide_cover
 
@@ -57,7 +57,7 @@ def get_elevation(client: Client, folder: Folder, box: Box, metres: int) -> Resu
         )
     used = [COPERNICUS[metres], *([COPERNICUS[90]] if coarse else [])]
     path, tags = folder.path / f"copernicus-dem-{metres}m.tif", {"credit": "; ".join(p.credit for p in used)}
-    with replacing(path) as new:
+    with folder.replacing(path.name) as new:
         write_mosaic(
             new, box, tiles.pieces, ELEVATION, tags, client.progress, [(sea, 0) for sea in tiles.sea]
         )
@@ -73,7 +73,7 @@ def get_landcover(client: Client, folder: Folder, box: Box, metres: int) -> Resu
     log.info("Land cover: %s", WORLDCOVER.title)
     tiles = _find(client, box, 3, files, COVER_PIXEL[metres])
     path, tags = folder.path / "worldcover.tif", {"credit": WORLDCOVER.credit}
-    with replacing(path) as new:
+    with folder.replacing(path.name) as new:
         write_mosaic(
             new, box, tiles.pieces, COVER, tags, client.progress, [(sea, WATER) for sea in tiles.sea]
         )
@@ -87,23 +87,11 @@ def _find(
 ) -> _Tiles:
     """For each tile in the box, the first of its ``files`` that the provider has."""
     tiles = _Tiles([], [], [])
-    cells = [
-        Box(west, south, west + side, south + side)
-        for south in range(math.floor(box.south / side) * side, math.ceil(box.north), side)
-        for west in range(math.floor(box.west / side) * side, math.ceil(box.east), side)
-    ]
-    for cell in client.progress.through("tile", cells):
-        west = (cell.west + 180) % 360 - 180
-        choices = files(f"{'NS'[cell.south < 0]}{abs(cell.south):02}", f"{'EW'[west < 0]}{abs(west):03}")
+    for cell in client.progress.through("tile", tiles_in(box, side)):
+        choices = files(*corner_names(cell.south, cell.west))
         if file := next((file for file in choices if file.exists()), None):
-            piece = Piece.of(file, largest_pixel).shifted(cell.west - west)
-            if not np.allclose(piece.box, cell, rtol=0, atol=piece.transform.a):
-                # Someone's own cut of the tile fills only what it covers.
-                if not (covered := piece.box.overlap(cell)):
-                    raise file.refused("shows another place than its name says")
-                cell = covered
-            tiles.pieces.append(replace(piece, box=cell))
-        elif _land_share(cell.overlap(box) or cell) > MOST_LAND_AT_SEA:
+            tiles.pieces.append(piece_of(file, cell, largest_pixel))
+        elif land_share(cell.overlap(box) or cell) > MOST_LAND_AT_SEA:
             tiles.missing_land.append(choices)
         else:
             tiles.sea.append(cell)
@@ -128,7 +116,7 @@ def _report_missing(tiles: _Tiles) -> None:
     )
 
 
-def _land_share(box: Box) -> float:
+def land_share(box: Box) -> float:
     lon, lat = np.meshgrid(
         np.linspace(box.west, box.east, 22)[1:-1], np.linspace(box.south, box.north, 22)[1:-1]
     )

@@ -8,11 +8,11 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-import rasterio
 from numpy.typing import NDArray
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
+from windmap.formats.output.geotiff import new_geotiff
 from windmap.sources.downloads.box import Box
 from windmap.sources.downloads.progress import Progress, size_text
 from windmap.sources.downloads.rasters.remote import RemoteTiff
@@ -118,10 +118,10 @@ def write_mosaic(
     grid @= Affine.translation(columns.start, rows.start)
     layout = {"tiled": True, "compress": "deflate", "zlevel": 1, "bigtiff": "if_safer"}
     predictor = 3 if band.dtype == "float32" else 1
-    with rasterio.open(
-        path, "w", "GTiff", len(columns), len(rows), 1, "EPSG:4326", grid, band.dtype, band.nodata,
-        predictor=predictor, **layout,
-    ) as mosaic:  # fmt: skip
+    place = {"width": len(columns), "height": len(rows), "crs": "EPSG:4326", "transform": grid}
+    with new_geotiff(
+        path, count=1, dtype=band.dtype, nodata=band.nodata, predictor=predictor, **place, **layout
+    ) as mosaic:
         mosaic.update_tags(**tags)
         mosaic.descriptions, mosaic.units = (band.description,), (band.unit,)
         corners = list(product(range(0, len(rows), SQUARE), range(0, len(columns), SQUARE)))

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from windmap.errors import InputError
-from windmap.formats.output import replacing
 from windmap.formats.rasters.raster import open_raster
 from windmap.formats.rasters.wind.opening import open_wind
 from windmap.sources.downloads.box import Box
@@ -63,7 +62,7 @@ def get_wind(
     turns = [whole.shifted(turn) for whole in wholes for turn in (0, 360, -360)]
     pieces = [piece for piece in turns if piece.box.overlap(box)]
     path = folder.path / f"gwa-wind-speed_{height}m.tif"
-    with replacing(path) as new:
+    with folder.replacing(path.name) as new:
         write_mosaic(
             new, box, pieces, SPEED, {"credit": WIND_ATLAS.credit, "height": str(height)}, client.progress
         )

@@ -29,6 +29,17 @@ class Network:
     sitings: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["station", "lat", "lon"]))
     files: list[Path] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
+    unreadable: list[str] = field(default_factory=list)
+    """Why each file that came whole could not be read. Such a file may well hold wind."""
+
+    def days_in(self, path: Path) -> dict[Path, pd.DataFrame]:
+        """The file with its `windy_days`, or nothing if it cannot be read."""
+        try:
+            return {path: windy_days(path)}
+        except InputError as error:
+            message = error.args[0]
+            self.unreadable.append(message if path.name in message else f"{path}: {message}")
+            return {}
 
 
 def by_preference(stations: pd.DataFrame, box: Box) -> pd.DataFrame:

@@ -1,8 +1,8 @@
 """NOAA's hourly station records, GHCNh: a file for each station and year."""
 
+import csv
 import logging
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -24,7 +24,9 @@ log = logging.getLogger(__name__)
 SAME_STATION = 2000
 # The inventory counts reports of any kind, so a rain gauge passes it. Its files show what it is.
 MOST_WINDLESS_YEARS = 3
-MOST_FAILURES = 3
+MOST_FAILURES, MOST_UNREADABLE = 3, 30
+# The source code of the US Climate Reference Network.
+LOW_ANEMOMETERS = 345
 
 
 def get_ghcnh(client: Client, downloads: Path, box: Box, years: range, held: pd.DataFrame) -> Network:
@@ -49,10 +51,13 @@ def get_ghcnh(client: Client, downloads: Path, box: Box, years: range, held: pd.
         )
         if beside or not choice.is_wanted(row.distance, len(places)):
             continue
-        if paths := _station_files(client, downloads, row.station, reporting[row.station], network.failures):
+        if paths := _station_files(client, downloads, row.station, reporting[row.station], network):
             network.files += paths
             kept.append(row.Index)
             places.append([row.lon, row.lat])
+        if len(network.unreadable) >= MOST_UNREADABLE and not kept:
+            network.failures.append(f"{GHCNH.title} was left, as its files cannot be read.")
+            break
         if len(network.failures) >= MOST_FAILURES:
             network.failures.append(f"{GHCNH.title} was left after {MOST_FAILURES} failures.")
             break
@@ -87,7 +92,7 @@ def _reporting_years(
 
 
 def _station_files(
-    client: Client, downloads: Path, station: str, years: Sequence[int], failures: list[str]
+    client: Client, downloads: Path, station: str, years: Sequence[int], network: Network
 ) -> list[Path]:
     """A station's files that hold wind, or none if together they hold too little."""
     days: dict[Path, pd.DataFrame] = {}
@@ -96,15 +101,39 @@ def _station_files(
         try:
             path = _year_file(client, downloads, station, year)
         except InputError as error:
-            failures.append(str(error))
+            network.failures.append(str(error))
             break
-        if path:
-            with suppress(InputError):
-                days[path] = choice.windy_days(path)
-            windless += path not in days
+        if path and _lacks_usable_wind(path):
+            windless += 1
+        elif path:
+            days |= network.days_in(path)
         if not days and windless == MOST_WINDLESS_YEARS:
             break
     return list(days) if station in choice.with_enough_wind(list(days.values())) else []
+
+
+def _lacks_usable_wind(path: Path) -> bool:
+    """Whether a file plainly has no wind speeds, or has those of an anemometer near the ground."""
+    names = ["wind_speed", "wind_speed_source_code"]
+    try:
+        if path.suffix == ".parquet":
+            columns = [name for name in pq.read_schema(path).names if name.lower() in names]
+            table = pd.read_parquet(path, columns=columns)
+        else:
+            plain = {"sep": "|", "dtype": str, "quoting": csv.QUOTE_NONE, "encoding": "latin-1"}
+            table = pd.read_csv(path, usecols=lambda name: name.lower() in names, index_col=False, **plain)
+    except (ValueError, pa.ArrowException):
+        return False
+    table = table.rename(columns=str.lower)
+    if names[0] not in table:
+        # Every file has this column, so its layout has changed. The reader will say how.
+        return False
+    speed, source = (table.get(name, pd.Series(index=table.index)).astype("string") for name in names)
+    given = speed.str.strip().fillna("") != ""
+    if (pd.to_numeric(source[given], errors="coerce") == LOW_ANEMOMETERS).sum() > given.sum() / 2:
+        log.info("  %s is left out: the US Climate Reference Network measures wind at 1.5 m.", path.name)
+        return True
+    return not given.any()
 
 
 def _year_file(client: Client, downloads: Path, station: str, year: int) -> Path | None:

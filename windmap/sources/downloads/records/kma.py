@@ -2,8 +2,9 @@
 
 import hashlib
 import logging
+import re
 from calendar import monthrange
-from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -42,19 +43,20 @@ def get_kma(client: Client, downloads: Path, box: Box, years: range) -> Network:
     )
     chosen = ":".join(stations)
     mark = hashlib.sha256(chosen.encode()).hexdigest()[:8]
+    network = Network()
     days: dict[Path, pd.DataFrame] = {}
     # A call gives at most 31 days.
     for year, month in client.progress.through("month", [(y, m) for y in years for m in range(1, 13)]):
         stamp, last = f"{year}{month:02}", monthrange(year, month)[1]
         query = f"tm1={stamp}010000&tm2={stamp}{last}2300&stn={chosen}"
         path = _ask(client, "kma_sfctm3", query, downloads / "kma" / f"asos-{stamp}-{mark}.txt")
-        with suppress(InputError):
-            days[path] = choice.windy_days(path)
+        if re.search(rb"(?m)^[^#\r\n]*\d", path.read_bytes()):  # A month with no reports has only comments.
+            days |= network.days_in(path)
     if not choice.with_enough_wind(list(days.values())):
-        return Network()
+        return network
     # The files hold all the stations together, so each that reported needs its place.
     reported = pd.concat(days.values()).index
-    return Network(sitings[sitings["station"].isin(reported)], list(days))
+    return replace(network, sitings=sitings[sitings["station"].isin(reported)], files=list(days))
 
 
 def _sitings(client: Client, downloads: Path, year: int) -> pd.DataFrame:

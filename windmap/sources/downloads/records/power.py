@@ -16,6 +16,7 @@ from windmap.sources.downloads.transfer import Client
 log = logging.getLogger(__name__)
 
 FIRST_YEAR = 2001
+HEIGHT = 50
 PARAMETERS = {"WS50M": "speed", "WD50M": "direction"}
 BYTES_A_YEAR = 350e3
 
@@ -47,7 +48,8 @@ def get_reference(client: Client, folder: Folder, lat: float, lon: float, years:
     # POWER stamps the start of each hour, and plain records its end.
     ends = (hours.index + pd.Timedelta(hours=1)).strftime("%Y-%m-%dT%H:%MZ")
     table = pd.DataFrame({"station": "MERRA-2", "time": ends}, hours.index).join(hours).dropna(subset="speed")
-    write_table(table.reset_index(drop=True), folder.path / f"{name}.csv")
+    with folder.replacing(f"{name}.csv") as new:
+        write_table(table.reset_index(drop=True).assign(lat=lat, lon=lon, height=HEIGHT), new)
     return Result.of({"reference": f"{name}.csv"}, [POWER])
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from windmap.errors import InputError
 from windmap.formats.tables.files import write_table
 from windmap.sources.downloads.box import Box
-from windmap.sources.downloads.folder import Folder, Result
+from windmap.sources.downloads.folder import STATIONS, Folder, Result
 from windmap.sources.downloads.providers import GHCNH, KMA
 from windmap.sources.downloads.records import kma
 from windmap.sources.downloads.records.choice import Network
@@ -32,6 +32,9 @@ def get_records(client: Client, folder: Folder, box: Box, years: range, least: i
     sitings = pd.concat([network.sitings for network in (national, world)]).reindex(columns=SITING_COLUMNS)
     count = sitings["station"].nunique()
     result = Result({}, [])
+    unreadable = national.unreadable + world.unreadable
+    for message in unreadable if count >= least else []:
+        log.warning("A file that cannot be read is left out: %s", message)
     if count < least:
         log.warning(
             "%d station(s) in or near the region gave enough wind from %d to %d, and a map needs %d. "
@@ -43,13 +46,13 @@ def get_records(client: Client, folder: Folder, box: Box, years: range, least: i
         )
     else:
         log.info("  Kept %d stations", count)
-        folder.gather("kma", "asos-*-*.txt", national.files)
-        folder.gather("ghcnh", "GHCNh_*", world.files)
-        write_table(sitings, table := folder.downloads / "fetched-stations.csv")
+        folder.gather("kma", national.files)
+        folder.gather("ghcnh", world.files)
+        write_table(sitings, table := folder.downloads / STATIONS)
         folder.write(table.name, table.read_bytes().decode())
         used = {name: by for name, by, got in (("kma", KMA, national), ("ghcnh", GHCNH, world)) if got.files}
         result = Result.of({"records": list(used), "stations": [table.name]}, list(used.values()))
-    result.failures = national.failures + world.failures
+    result.failures = national.failures + world.failures + (unreadable if count < least else [])
     result.complete = count >= least and not result.failures
     return result
 
