@@ -30,6 +30,7 @@ def in_python():
         ("Use --unit speed=km/h.", 'Use `ReadOptions(units={"speed": "km/h"})`.'),
         ('Use --file-crs "a b.tif=EPSG:CODE".', 'Use `ReadOptions(file_crs={"a b.tif": "EPSG:CODE"})`.'),
         ("Give --date-order dmy.", 'Give `ReadOptions(date_order="dmy")`.'),
+        ("Give --country KOR.", 'Give `country="KOR"`.'),
         ("Give -o a folder.", "Give `output` a folder."),
         ("As `windmap build --wind none` would.", 'As `build(wind="none")` would.'),
         ("For points, use `windmap site --points`.", "For points, use `Atlas.sites()`."),

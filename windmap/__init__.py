@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from windmap.atlas.fetch import fetch
     from windmap.atlas.flow import flow
     from windmap.atlas.opened import Atlas, open_atlas
+    from windmap.atlas.qgis_plugin import write_qgis_plugin
     from windmap.atlas.recipe import Recipe
     from windmap.atlas.validate import validate
     from windmap.formats.options import ReadOptions
@@ -70,6 +71,7 @@ __all__ = [
     "typical_year",
     "validate",
     "wind_layers",
+    "write_qgis_plugin",
     "write_records",
     "write_report",
 ]
@@ -77,6 +79,7 @@ __all__ = [
 _MODULES = {
     "atlas.build": ("build", "wind_layers"),
     "atlas.fetch": ("fetch",),
+    "atlas.qgis_plugin": ("write_qgis_plugin",),
     "atlas.flow": ("flow",),
     "pictures.report.page": ("write_report",),
     "atlas.opened": ("Atlas", "open_atlas"),

@@ -20,7 +20,7 @@ ARGUMENTS = {
     "o": "output",
 }
 READ_OPTIONS = ("columns", "units", "timezone", "date_order", "encoding", "stamps", "file_crs", "axis_order")
-SWITCHES = ("overwrite", "partial", "skip_flagged", "details", "explain", "replace_suspect")
+SWITCHES = ("overwrite", "partial", "skip_flagged", "details", "explain", "each", "replace_suspect")
 # A command's function has its name, but for these.
 FUNCTIONS = {
     "check": "check_records",
@@ -38,6 +38,7 @@ FUNCTIONS = {
 }
 # The words that are a flag's value when they follow it. Any other goes on with the sentence.
 CHOICES = "none|paper|korea|negative|zero|nodata|roughness|linear|low|start|end|sea|land|north-east|[dmy]{3}"
+PLACEHOLDERS = "[A-Z]|CRS|[A-Z|]{4,}"
 
 _TOKEN = r"""[^\s"`;()]*[^\s"`;().,:]"""
 _FLAG = re.compile(
@@ -103,7 +104,7 @@ def _argument(flag: re.Match[str]) -> str:
         # A mast's levels go by column in Python, and by height on the command line.
         argument += f'={{"{item}": {key}}}' if name == "speed" else f'={{"{key}": "{item}"}}'
     elif value:
-        argument += f"={value}" if re.fullmatch(r"-?[\d.]+|[A-Z|]+", value) else f'="{value}"'
+        argument += f"={value}" if re.fullmatch(rf"-?[\d.]+|{PLACEHOLDERS}", value) else f'="{value}"'
     return f"ReadOptions({argument})" if argument.partition("=")[0] in READ_OPTIONS else argument
 
 

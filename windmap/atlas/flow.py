@@ -74,7 +74,9 @@ def flow(
         return ratios
     shape = dict(zip(("count", "height", "width"), ratios.shape, strict=True))
     place = {"crs": ratios.rio.crs, "transform": ratios.rio.transform()}
-    with new_geotiff(output, **shape, **place, dtype="float32", nodata=np.nan, interleave="band") as file:
+    with new_geotiff(
+        output, "GTiff", **shape, **place, dtype="float32", nodata=np.nan, interleave="band"
+    ) as file:
         file.write(ratios.values)
         file.descriptions = [f"{LONG_NAME}, {height:g} m, from {direction:g}°" for direction in directions]
     return Path(output)
@@ -165,7 +167,7 @@ def _terrain(raster: Raster, needs_places: bool) -> tuple[str, Affine, Floats, P
         raise InputError(
             f"{raster.name} has {frame.columns:,} × {frame.rows:,} cells. `flow` needs {LEAST_SIDE} a "
             f"side, to hold a hill and the ground around it, and takes at most {MOST_CELLS:,} in all; "
-            "`build --dem` takes any number."
+            "`windmap build` takes any number."
         )
     square = transform.b == transform.d == 0 and np.allclose(
         [-transform.e, *frame.pixel_metres], transform.a, 0.01

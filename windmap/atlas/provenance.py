@@ -114,8 +114,8 @@ def _content(value: Any) -> Iterator[bytes]:
         yield value.to_csv().encode(errors="replace")
     elif isinstance(value, xr.Dataset | PowerCurve):
         parts = value.compute().variables if isinstance(value, xr.Dataset) else vars(value)
-        for name in sorted(parts, key=str):
-            array = np.asarray(parts[name])
+        for _, part in sorted(parts.items(), key=lambda item: str(item[0])):
+            array = np.asarray(part)
             yield str(array.tolist()).encode(errors="replace") if array.dtype == object else array.tobytes()
     else:
         yield value.wkb

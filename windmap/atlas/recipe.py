@@ -141,14 +141,14 @@ class Recipe:
         if self.wind_height is not None and self.wind in (None, NO_WIND):
             raise InputError("--wind-height is the height of a --wind raster, but none is given.")
         if not METHODS[self.method].uses_flow:
-            unused = {
+            unused: dict[str, object] = {
                 "measured": set(self.measured) - {NONE},
                 "directions": self.directions,
                 "rose": self.rose is not None,
             }
-            for name, given in unused.items():
+            for option, given in unused.items():
                 if given:
-                    raise InputError(f"--method paper has no use for --{name}. Leave one of the two out.")
+                    raise InputError(f"--method paper has no use for --{option}. Leave one of the two out.")
         if self.dem_sea and not self.dem:
             raise InputError("--dem-sea describes a --dem raster, but none is given.")
         if self.landcover_legend and not self.landcover:
@@ -213,7 +213,8 @@ def _load(path: Path) -> dict[str, Any]:
 
 def _refuse_unknown(options: Mapping[str, Any], kind: type) -> None:
     known = [option.name for option in fields(kind)]
-    for name in options.keys() - known:
+    if unknown := sorted(options.keys() - known):
+        name = unknown[0]
         close = difflib.get_close_matches(name, known, 1)
         hint = f"Did you mean {close[0]}?" if close else f"The options are {', '.join(known)}."
         raise InputError(f"there is no option {name!r}. {hint}")

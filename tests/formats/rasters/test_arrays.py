@@ -49,6 +49,21 @@ def test_a_models_dataset_is_averaged_as_its_file_is(shared, name):
     assert_same(ours.raster, theirs.raster)
 
 
+def test_a_speed_made_from_components_is_taken_but_one_component_is_not(shared):
+    with xr.open_dataset(shared / "data/formats/era5-uv.nc") as era5:
+        speed = open_wind(np.hypot(era5["u100"], era5["v100"]))
+        np.testing.assert_allclose(speed.raster.whole(), open_wind(era5).raster.whole(), 1e-5)
+        with pytest.raises(InputError, match="has no wind speed"):
+            open_wind(era5["u100"])
+
+
+def test_an_array_with_no_crs_is_taken_to_be_in_degrees_aloud(shared, caplog):
+    path = shared / "data/korea/elevation.bil"
+    array = open_elevation(rioxarray.open_rasterio(path))
+    assert "WGS 84 is assumed" in caplog.text
+    assert_same(array, open_elevation(path))
+
+
 def slope(**coordinates):
     """Ground that rises by 1,000 m for each degree east of 10° E."""
     lon, lat = np.linspace(10, 11, 41), np.linspace(48, 49, 41)

@@ -101,7 +101,9 @@ def crs_of(name: str, array: xr.DataArray) -> Any:
         return array.rio.crs.to_wkt()
     if "x" in array.dims and "xc" in array.coords:
         return None
-    return stated_crs(name, array.to_dataset(name="values"), array, axis(name, array, X_NAMES, "X"))
+    # rioxarray gives a raster with no CRS an empty spatial_ref.
+    mappings = {key: part for key, part in array.coords.items() if "grid_mapping_name" in part.attrs}
+    return stated_crs(name, xr.Dataset(coords=mappings), array, axis(name, array, X_NAMES, "X"))
 
 
 def tags_of(array: xr.DataArray) -> dict[str, str]:

@@ -6,7 +6,7 @@ from windmap.errors import InputError
 from windmap.formats.objects import name_of
 
 
-def as_csv(table: object) -> bytes:
+def as_csv(table: pd.DataFrame) -> bytes:
     """A GeoDataFrame's points become the columns lat and lon."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"{name_of(table)} is no table. Give a path, or a DataFrame.")

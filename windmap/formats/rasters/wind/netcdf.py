@@ -93,6 +93,9 @@ def read_wind_array(name: str, source: object, height: float | None, crs: CRS | 
         source = one_array(name, source, ["mean_speed"])
     array = one_array(name, source)
     if any(_times(array, str(key)) is not None for key in array.dims):
+        # hypot(u, v) keeps the name of u, but unlike u it is never negative.
+        if re.fullmatch(EASTWARD_NAME, str(array.name).lower().replace("v", "u", 1)) and array.min() >= 0:
+            array = array.assign_attrs(standard_name="wind_speed")
         return _read_dataset(name, array.to_dataset(name=array.name or "speed"), height, crs)
     levels = {wind.height: wind.parts[0] for wind in _levels((array,))}
     level = choose_height(name, heights, height) if (heights := set(filter(None, levels))) else None
