@@ -57,6 +57,11 @@ def number_from(least: float, most: float) -> Clue:
     return lambda _, cells: 2 * sum(map(holds, cells)) >= len(cells)
 
 
+def one_value(least: float, most: float) -> Clue:
+    """The clue that a column or a line gives one number in this range, for all rows."""
+    return lambda heading, cells: len(set(cells)) == 1 and number_from(least, most)(heading, cells)
+
+
 def words(heading: str, cells: Sequence[str]) -> bool:
     """The clue that a column holds text, such as names."""
     return any(re.search(r"[^\W\d]", cell) for cell in cells)

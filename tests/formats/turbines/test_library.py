@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from windmap import InputError
 from windmap.formats.options import ReadOptions
+from windmap.formats.plausibility.turbines import curve_fault
 from windmap.formats.turbines.library import read_turbine, turbine_names
 
 
@@ -127,3 +129,87 @@ def test_a_size_gives_the_generic_curve(size):
     curve = read_turbine(size)
     assert (curve.rated_power, curve.rotor_diameter) == (5600, 162)
     assert read_turbine(curve) is curve
+
+
+def test_the_table_of_turbines_starts_with_the_largest(cli):
+    lines = cli("turbines").out.splitlines()
+    assert lines[1].split() == ["2020ATB_NREL_Reference_18MW_263", "18,000", "263", "156"]
+    assert sorted(line.split()[0] for line in lines[1:]) == sorted(turbine_names())
+
+
+def test_no_real_curve_is_implausible():
+    for curve in map(read_turbine, turbine_names()):
+        power = curve.shares * (curve.rated_power or 1)
+        assert not curve_fault(curve.speeds, power, not curve.rated_power, curve.rotor_diameter), curve.name
+
+
+def test_a_frame_is_a_table():
+    assert read_turbine(pd.DataFrame({"speed": [3, 12, 25], "power": [0, 2000, 2000]})).rated_power == 2000
+
+
+THIN = 1.225 * 0.9**3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"v (m/s);Leistung (kW);Luftdichte (kg/m³)\n4;60;{THIN}\n8;700;\n14;2000;\n25;2000;",
+        f"Courbe pour {THIN} kg/m3\nspeed,power\n4,60\n8,700\n14,2000\n25,2000",
+        f"speed,power\n4,60\n8,700\n14,2000\n25,2000\n26,0\n\nAir density,{THIN}",
+        f"speed,power\n4,60\n8,700\n14,2000\n25,2000\n1) Measured at {THIN} kg/m³, clean blades, no shear",
+        f"speed,Power at {THIN} kg/m3 [MW]\n4,0.06\n8,0.7\n14,2\n25,2",
+        f"Power in kW\nWind speed,0.8,{THIN}\n4,50,60\n8,600,700\n14,2000,2000\n25,2000,2000",
+        f"rho,speed,power\n0.8,8,600\n0.8,14,2000\n0.8,25,2000\n{THIN},8,700\n{THIN},14,2000\n{THIN},25,2000",
+    ],
+)
+def test_a_stated_air_density_is_used(read, text, caplog):
+    curve = read(text + "\n")
+    assert np.interp([7.2, 25, 25.1], curve.speeds, curve.shares, right=0) == pytest.approx([0.35, 1, 0])
+    assert curve.rated_power == 2000
+    assert not caplog.text
+
+
+def test_what_a_curve_leaves_unread_is_named(read, caplog):
+    read(
+        "speed,power,ilmantiheys,Schub,Cp,Ø\n3,0,1.1,0.9,0,90\n12,2000,1.1,0.6,0.3,90\n25,2000,1.1,0.1,0.1,90\n"
+    )
+    for said in (
+        "1.225 kg/m³; not read: ilmantiheys.",
+        "not read: Schub. Use --column thrust",
+        "not read: Ø.",
+    ):
+        assert said in caplog.text
+
+
+def test_a_rotor_settles_the_unit(read):
+    assert read("Rotor diameter: 23 ft\nspeed,power\n3,0\n12,10000\n25,10000\n").rated_power == 10
+
+
+@pytest.mark.parametrize(
+    ("power", "step", "message"),
+    [
+        ([0, 31, 44, 45, 43, 30, 19, 12], 1, "power coefficient, Cp"),
+        ([0.9, 0.85, 0.8, 0.8, 0.7, 0.4, 0.2, 0.1], 1, "thrust coefficient, Ct"),
+        ([0, 90, 300, 900, 1700, 2000, 200, 2000], 1, "200 at 14 m/s"),
+        ([0, 90, 300, 900, 1700, 20000, 2000, 2000], 1, "20,000 at 12 m/s"),
+        ([0, 90, 300, 900, 1700, 2000, 2000, 2000], 1.944, "knots"),
+    ],
+)
+def test_a_curve_that_does_not_rise_to_its_rating_is_refused(read, power, step, message):
+    with pytest.raises(InputError, match=message):
+        read("speed,power\n" + "".join(f"{step * (2 + 2 * at)},{p}\n" for at, p in enumerate(power)))
+
+
+def test_the_faults_of_real_tables(shared, caplog):
+    with pytest.raises(InputError, match="Cp"):
+        read_turbine(shared / "faults/curve-cp.csv")
+    thin = read_turbine(shared / "faults/curve-thin-air.csv")
+    assert np.interp(8 / 1.225 ** (1 / 3), thin.speeds, thin.shares) * 3000 == pytest.approx(1135)
+    noted = read_turbine(shared / "faults/curve-footnote.xlsx")
+    assert (noted.rated_power, noted.speeds[-1], noted.thrust[0]) == (3000, 25, 0.8)
+    iea = read_turbine(shared / "data/formats/IEA-15-240-RWT_tabular.xlsx")
+    sizes = iea.rated_power, iea.rotor_diameter, iea.hub_height, iea.thrust[0]
+    assert sizes == pytest.approx((15_000, 241.94, 150, 0.8083), rel=1e-4)
+    assert not caplog.text
+    read_turbine(shared / "faults/curve-watts.csv")
+    assert "kW is assumed" in caplog.text

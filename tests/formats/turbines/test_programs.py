@@ -76,3 +76,34 @@ def test_wasps_own_pow(read, text):
 def test_a_bad_file_is_refused(read, name, text, message):
     with pytest.raises(InputError, match=message):
         read(name, text)
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes", "at_8", "thrust"),
+    [
+        ("faults/turbine.yaml", (3000, 112, 80), 1390, 0.8),
+        ("data/formats/floris-nrel_5MW.yaml", (5000, 125.88, 90), 1771, 0.787),
+        # The file lists Cp. The power at 8 m/s is that of the same turbine in NREL's library.
+        ("data/formats/windio-15MW.yaml", (15_000, 240, 150), 6481, 0.805),
+    ],
+)
+def test_turbines_in_yaml(shared, name, sizes, at_8, thrust):
+    curve = read_turbine(shared / name)
+    assert (curve.rated_power, curve.rotor_diameter, curve.hub_height) == pytest.approx(sizes)
+    assert kilowatts(curve, 8) == pytest.approx(at_8, rel=0.005)
+    assert np.interp(8, curve.speeds, curve.thrust) == pytest.approx(thrust, abs=0.001)
+
+
+def test_older_floris_lists_cp_and_windio_may_give_only_a_rating(read):
+    old = "rotor_diameter: 100\ntable:\n  power: [0.2, 0.4, 0.1]\n  wind_speed: [4, 10, 16]\n"
+    assert kilowatts(read("old.yml", old), 10) == pytest.approx(0.4 * 0.6125 * 7854, rel=1e-4)
+    assert read("rated.yaml", "rotor_diameter: 130\nperformance: {rated_power: 3.35e6}").rated_power == 3350
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "- 1", "a: [", "turbine: !include x.yaml", "diameter: 90\npower: [1, 2]\nws: [3]", "diameter: x"],
+)
+def test_bad_yaml_is_refused(read, text):
+    with pytest.raises(InputError, match="Give one turbine"):
+        read("a.yaml", text)

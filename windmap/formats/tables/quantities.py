@@ -24,7 +24,7 @@ from windmap.formats.tables.units import ANY_UNIT, letters, tells_of_unit
 
 log = logging.getLogger(__name__)
 
-NO_UNIT = {"", "fraction", "01", "1", "agl", "net"}
+NO_UNIT = {"", "fraction", "01", "1", "agl", "net", "gross", "hubheight", "athubheight"}
 NO_VALUE = (-999, -999.9, -9999, -99, -99.9)
 NUMBER_AND_UNIT = re.compile(r"±?\s*([^a-z]*\d(?:e[+-]?\d+)?)\s*((?:[^\W\d]|%).*)?")
 
@@ -107,7 +107,7 @@ class Columns:
         if rows.any():
             raise self.sheet.fault(int(rows.argmax()), self.at[name], problem)
 
-    def quantity(self, name: str) -> tuple[Floats, np.ndarray]:
+    def quantity(self, name: str, codes: Sequence[float] = NO_VALUE) -> tuple[Floats, np.ndarray]:
         """The numbers as written, NaN where blank, and the unit of each; "" where none is stated."""
         known = self.units.get(name, {})
         index, cells = pd.factorize(np.array(self.words(name), object))
@@ -117,7 +117,7 @@ class Columns:
         values, wrong = parse_numbers(pa.array(numbers, pa.string()), self.sheet.mark)
         wrong = wrong[index] | ~np.isin(units, ["", *known])
         self.refuse(name, wrong, "is not a number in a known unit. Correct it, or leave it blank.")
-        values[np.isin(values, NO_VALUE)] = np.nan
+        values[np.isin(values, codes)] = np.nan
         return values[index], np.where(units == "", self._unit(name, ~np.isnan(values[index])), units)
 
     def values(self, name: str, default: str = "") -> Floats:
@@ -159,13 +159,14 @@ class Columns:
             if (wrong := filled & ~np.isin(units, ["", *fitting])).any():
                 raise sheet.fault(int(wrong.argmax()), beside, f"is not a unit of {heading}. Correct it.")
             return unit or units
-        if not unit and (unknown := [note for note in bracketed(heading) if letters(note) not in NO_UNIT]):
+        unknown = [note for note in bracketed(heading) if letters(note) not in NO_UNIT and "kg" not in note]
+        if not unit and unknown:
             raise InputError(
                 f"{sheet.label}, column {heading}: {unknown[0]!r} is not a known unit. Take it out of "
                 f"the heading, or give --unit {name}=UNIT with one of {_usual(known)}."
             )
         if not unit:
-            unit, note = sheet.unit_above(column, known)
+            unit, note = sheet.unit_above(name, column, known)
             self.read.add(note)
         return unit
 

@@ -118,14 +118,14 @@ class Sheet:
                 return at
         return None
 
-    def unit_above(self, column: int, known: Collection[str]) -> tuple[str, str]:
+    def unit_above(self, name: str, column: int, known: Collection[str]) -> tuple[str, str]:
         """The one unit that a note such as ``Speeds in knots`` gives for a column, and that note."""
-        name = [word for word in re.findall(r"[^\W\d_]+", fold(self.names[column])) if len(word) > 4]
+        words = re.findall(r"[^\W\d_]{5,}", fold(f"{name} {self.names[column]}"))
         found = {
             unit: note
             for note in self.notes
             if not re.search(r"\d", note)
-            and (UNIT_WORD.search(fold(note)) or any(w in fold(note) for w in name))
+            and (UNIT_WORD.search(fold(note)) or any(w in fold(note) for w in words))
             for unit in units_in(note, known)
         }
         return found.popitem() if len(found) == 1 else ("", "")

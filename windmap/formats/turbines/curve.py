@@ -1,16 +1,87 @@
 """From the figures that a source lists to a `PowerCurve`."""
 
+import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from windmap.physics.turbine import PowerCurve
+from windmap.errors import InputError
+from windmap.formats.plausibility.turbines import (
+    DENSITY_RANGE,
+    HIGHEST_THRUST,
+    Floats,
+    curve_fault,
+    suits_rotor,
+)
+from windmap.physics.turbine import STANDARD_DENSITY, PowerCurve
 
-Floats = NDArray[np.float64]
-# Thrust coefficients pass 1 a little near cut-in. A force in kN is far larger.
-HIGHEST_THRUST = 2.0
-HIGHEST_SPEED, LARGEST_TURBINE = 50, 40_000
+log = logging.getLogger(__name__)
+
+
+def checked_curve(
+    label: str,
+    name: str,
+    speeds: Floats,
+    power: Floats,
+    *,
+    normalised: bool = False,
+    thrust: Floats | None = None,
+    density: float | None = None,
+    cut_out: float | None = None,
+    hub_height: float | None = None,
+    rotor_diameter: float | None = None,
+) -> PowerCurve:
+    """A user's curve, whatever file it came in: checked, and brought to standard air from ``density``."""
+    order = np.argsort(speeds, kind="stable")
+    speeds, power, thrust = speeds[order], power[order], None if thrust is None else thrust[order]
+    if fault := curve_fault(speeds, power, normalised, rotor_diameter):
+        raise InputError(f"{label} {fault}")
+    if thrust is not None and ((thrust < 0) | (thrust > HIGHEST_THRUST)).any():
+        raise InputError(f"{label} has thrust coefficients outside 0 to {HIGHEST_THRUST:g}. Correct them.")
+    if hub_height and rotor_diameter and hub_height < rotor_diameter / 2:
+        raise InputError(
+            f"{label}: a rotor of {rotor_diameter:g} m on a hub at {hub_height:g} m would hit the ground. "
+            "Correct one of them."
+        )
+    if density and density != STANDARD_DENSITY:
+        if not DENSITY_RANGE[0] < density < DENSITY_RANGE[1]:
+            raise InputError(f"{label} states an air density of {density:g}, not one in kg/m³. Correct it.")
+        log.info("The curve in %s is for %g kg/m³, and is brought to standard air.", label, density)
+        # The turbine stops at the same speed in any air.
+        last = np.flatnonzero(power > 0)[-1]
+        kept, cut_out = slice(last + 1), cut_out or speeds[last]
+        speeds, power, thrust = speeds[kept], power[kept], None if thrust is None else thrust[kept]
+        speeds = speeds * (density / STANDARD_DENSITY) ** (1 / 3)
+    curve = power_curve(
+        name,
+        speeds,
+        power,
+        normalised=normalised,
+        thrust=thrust,
+        hub_height=hub_height,
+        rotor_diameter=rotor_diameter,
+    )
+    return ending_at(curve, cut_out)
+
+
+def nearest_standard(densities: Sequence[float] | Floats) -> int:
+    return int(np.abs(np.subtract(densities, STANDARD_DENSITY)).argmin())
+
+
+def unit_by_rotor(label: str, speeds: Floats, power: Floats, rotor: float) -> float:
+    """The kW in a unit of power that is not stated. Units differ a thousandfold, so one at most suits."""
+    for unit, kilowatts in {"W": 0.001, "MW": 1000}.items():
+        if suits_rotor(speeds, power * kilowatts, rotor):
+            log.info("%s: the power is read in %s, which suits its rotor.", label, unit)
+            return kilowatts
+    return 1
+
+
+def electrical(power: Floats, rated: float) -> Floats:
+    """Some list the rotor's power, which at full load exceeds the rating by the drivetrain's loss."""
+    full = power[power > 0][-1] if power.any() else 0
+    return np.minimum(power * rated / full, rated) if 1.03 * rated < full < 1.15 * rated else power
 
 
 def power_curve(

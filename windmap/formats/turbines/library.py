@@ -6,14 +6,19 @@ import importlib.util
 import logging
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windmap.errors import InputError
+from windmap.formats.objects import is_path
 from windmap.formats.options import ReadOptions
 from windmap.formats.plausibility.turbines import size_fault
-from windmap.formats.turbines.curve import ending_at, power_curve
+from windmap.formats.turbines.curve import electrical, ending_at, power_curve
 from windmap.physics.turbine import PowerCurve, generic_curve
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +32,18 @@ def turbine_names() -> list[str]:
     return sorted(_catalogue(), key=str.casefold)
 
 
-def read_turbine(source: str | Path | PowerCurve, options: ReadOptions | None = None) -> PowerCurve:
+def turbine_table() -> "pd.DataFrame":
+    """The named turbines, largest first: ``name``, ``rated_kw``, ``rotor_m`` and ``hub_m``, or NaN."""
+    import pandas as pd
+
+    rows = [(c.name, c.rated_power, c.rotor_diameter, c.hub_height) for c in map(_named, turbine_names())]
+    table = pd.DataFrame(rows, columns=["name", "rated_kw", "rotor_m", "hub_m"]).round({"rated_kw": 1})
+    return table.sort_values(["rated_kw", "rotor_m"], ascending=False, ignore_index=True)
+
+
+def read_turbine(
+    source: "str | Path | pd.DataFrame | PowerCurve", options: ReadOptions | None = None
+) -> PowerCurve:
     """The power curve in a file, of a turbine named by enough of its name, or the generic one for a size.
 
     >>> read_turbine("5.6MW/162m").name
@@ -35,9 +51,10 @@ def read_turbine(source: str | Path | PowerCurve, options: ReadOptions | None = 
     """
     if isinstance(source, PowerCurve):
         return source
-    path = Path(source).expanduser()
-    curve = _from_file(path, options or ReadOptions()) if path.is_file() else None
-    curve = curve or _of_size(str(source)) or _named(str(source))
+    if is_path(source) and not Path(source).expanduser().is_file():
+        curve = _of_size(str(source)) or _named(str(source))
+    else:
+        curve = _from_file(source, options or ReadOptions())
     if curve.shares[-1] > 0 and curve.speeds[-1] < LOWEST_USUAL_CUT_OUT:
         log.warning(
             "The curve of %s ends at %g m/s, and no power is counted above that.",
@@ -47,18 +64,21 @@ def read_turbine(source: str | Path | PowerCurve, options: ReadOptions | None = 
     return curve
 
 
-def _from_file(path: Path, options: ReadOptions) -> PowerCurve:
+def _from_file(source: "str | Path | pd.DataFrame", options: ReadOptions) -> PowerCurve:
     # Imported late: a name needs no table reader.
+    from windmap.formats.tables.sources import contents
+    from windmap.formats.turbines.definitions import read_definition
     from windmap.formats.turbines.programs import read_pow, read_wtg
     from windmap.formats.turbines.table import read_power_curve
 
-    with path.open("rb") as file:
-        start = file.read(1000)
-    if path.suffix.lower() == ".wtg" or b"<WindTurbineGenerator" in start:
+    content, path = next(contents(source)), Path(source if is_path(source) else "").expanduser()
+    if path.suffix.lower() == ".wtg" or b"<WindTurbineGenerator" in content.data[:1000]:
         return read_wtg(path)
     if path.suffix.lower() == ".pow":
         return read_pow(path, options.encoding)
-    return read_power_curve(path, options)
+    if path.suffix.lower() in (".yaml", ".yml"):
+        return read_definition(path, options.encoding)
+    return read_power_curve(content, options)
 
 
 def _of_size(asked: str) -> PowerCurve | None:
@@ -97,10 +117,8 @@ def _named(asked: str) -> PowerCurve:
     specification = path.parents[2] / "specs" / path.parent.name / f"{path.stem}.yaml"
     text = specification.read_text(encoding="utf-8") if specification.is_file() else ""
     stated = {key: float(value) for key, value in re.findall(r"^(\w+): *(\d+\.?\d*)", text, re.MULTILINE)}
-    rated = stated.get("rated_power", np.inf)
-    if "control: Pitch" in text and "origin: 'reference" in text and power[-1] > 1.03 * rated:
-        # These list the rotor's power. At full load it exceeds the rating by the drivetrain's loss.
-        power = np.minimum(power * rated / power[-1], rated)
+    if "control: Pitch" in text and "origin: 'reference" in text:
+        power = electrical(power, stated.get("rated_power", np.inf))
     curve = power_curve(
         path.stem,
         speeds,
@@ -136,5 +154,5 @@ def _full_name(asked: str) -> str:
         f"--turbine {asked} is neither a file nor a known turbine. "
         + (f"Did you mean {' or '.join(near)}? " if near else "")
         + "`windmap turbines` lists the names. "
-        "A size is written 5.6MW/162m. A file is a .wtg, a .pow, or a table of speed (m/s) and power (kW)."
+        "A size is written 5.6MW/162m. A file is a .wtg, a .pow, a .yaml, or a table of speed and power."
     )

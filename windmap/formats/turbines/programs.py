@@ -11,22 +11,14 @@ import numpy as np
 
 from windmap.errors import InputError
 from windmap.formats.tables.decoding import as_utf8
+from windmap.formats.tables.numbers import Floats
 from windmap.formats.tables.sources import Content
-from windmap.formats.turbines.curve import (
-    HIGHEST_SPEED,
-    HIGHEST_THRUST,
-    LARGEST_TURBINE,
-    Floats,
-    ending_at,
-    power_curve,
-)
+from windmap.formats.turbines.curve import checked_curve, nearest_standard
 from windmap.physics.turbine import STANDARD_DENSITY, PowerCurve
 
 log = logging.getLogger(__name__)
 
 MEND = "Export it again, or give a table of speed (m/s) and power (kW)."
-# The best power coefficient of a real turbine. Outside this range, a unit or the rotor is wrong.
-PEAK_EFFICIENCY = (0.1, 0.8)
 WINDPOWER_LINES = 34
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
@@ -39,7 +31,7 @@ def read_wtg(path: Path) -> PowerCurve:
         if not tables:
             raise ValueError("it has no PerformanceTable")
         densities = np.array([_number(table.get("AirDensity")) or STANDARD_DENSITY for table in tables])
-        chosen = int(np.abs(densities - STANDARD_DENSITY).argmin())
+        chosen = nearest_standard(densities)
         table, density = tables[chosen], densities[chosen]
         keys = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
         rows = [[_number(point.get(key)) for key in keys] for point in table.iterfind(".//{*}DataPoint")]
@@ -48,16 +40,11 @@ def read_wtg(path: Path) -> PowerCurve:
         hub, rotor = _number(root.findtext(".//{*}Height")), _number(root.get("RotorDiameter"))
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"{path.name} is no WAsP turbine file ({error}). {MEND}") from error
-    if not 0.7 < density < 1.5:
-        raise InputError(f"{path.name} states an air density of {density:g}, not one in kg/m³. {MEND}")
     if (modes := int((densities == density).sum())) > 1:
         log.warning("%s has %d curves for %g kg/m³, and the first is used.", path.name, modes, density)
-    if density != STANDARD_DENSITY:
-        log.info("The curve in %s is for %g kg/m³, and is brought to standard air.", path.name, density)
     speeds, watts, thrust = np.array(rows, float).reshape(-1, 3).T
-    standard = speeds * (density / STANDARD_DENSITY) ** (1 / 3)
-    curve = _checked(path, standard, watts / 1000, thrust, hub_height=hub, rotor_diameter=rotor)
-    return ending_at(curve, cut_out or speeds.max())
+    sizes: dict[str, Any] = {"hub_height": hub, "rotor_diameter": rotor, "cut_out": cut_out}
+    return checked_curve(path.name, path.stem, speeds, watts / 1000, thrust=thrust, density=density, **sizes)
 
 
 def read_pow(path: Path, encoding: str | None) -> PowerCurve:
@@ -80,8 +67,10 @@ def read_pow(path: Path, encoding: str | None) -> PowerCurve:
     if len(rows) > 3 and len(rows[1]) == 2 and all(len(row) in (2, 3) for row in rows[2:]):
         (hub, rotor, *_), (to_speed, to_watts) = (*rows[0], None), np.array(rows[1], float)
         speeds, power, thrust = np.array([[*row, None][:3] for row in rows[2:]], float).T
-        kilowatts = power * to_watts / 1000
-        return _checked(path, speeds * to_speed, kilowatts, thrust, hub_height=hub, rotor_diameter=rotor)
+        speeds, power = speeds * to_speed, power * to_watts / 1000
+        return checked_curve(
+            path.name, path.stem, speeds, power, thrust=thrust, hub_height=hub, rotor_diameter=rotor
+        )
     raise InputError(f"{path.name} is not laid out as a .pow file of WAsP or WindPower. {MEND}")
 
 
@@ -93,29 +82,8 @@ def _windpower(path: Path, numbers: Floats) -> PowerCurve:
         raise InputError(f"{path.name} ends at {len(power)} m/s, before its cut-out of {cut_out:g}. {MEND}")
     if cut_in % 1 and not power[speeds < cut_in].any():
         speeds, power = np.append(speeds, cut_in), np.append(power, 0)
-    return ending_at(_checked(path, speeds, power, power * np.nan, rotor_diameter=rotor or None), cut_out)
+    return checked_curve(path.name, path.stem, speeds, power, cut_out=cut_out, rotor_diameter=rotor or None)
 
 
 def _number(text: str | None) -> float | None:
     return float(text.replace(",", ".")) if text and text.strip() else None
-
-
-def _checked(path: Path, speeds: Floats, power: Floats, thrust: Floats, **sizes: Any) -> PowerCurve:
-    order = np.argsort(speeds, kind="stable")
-    speeds, power, thrust = speeds[order], power[order], thrust[order]
-    if len(speeds) < 2 or not np.isfinite(speeds + power).all() or power.max() <= 0:
-        raise InputError(f"{path.name} needs two or more speeds, each with its power. {MEND}")
-    if speeds[0] < 0 or speeds[-1] > HIGHEST_SPEED or power.max() > LARGEST_TURBINE:
-        raise InputError(
-            f"{path.name} reaches {speeds[-1]:g} m/s and {power.max():,g} kW, which no turbine does. {MEND}"
-        )
-    if ((thrust < 0) | (thrust > HIGHEST_THRUST)).any():
-        raise InputError(f"{path.name} has thrust coefficients outside 0 to {HIGHEST_THRUST:g}. {MEND}")
-    if rotor := sizes["rotor_diameter"]:
-        in_wind = STANDARD_DENSITY / 2 * speeds.clip(5) ** 3 * np.pi / 4 * rotor**2 / 1000
-        if not PEAK_EFFICIENCY[0] < (power / in_wind).max() < PEAK_EFFICIENCY[1]:
-            raise InputError(
-                f"{path.name} gives up to {power.max():,g} kW from a rotor of {rotor:g} m, so one of the two "
-                f"is in another unit. {MEND}"
-            )
-    return power_curve(path.stem, speeds, power, thrust=thrust, **sizes)
