@@ -161,6 +161,14 @@ def test_one_pass_serves_all_files(synthetic_layers, tmp_path):
     assert sorted(computed) == [(0, 0), (0, 128), (128, 0), (128, 128)]
 
 
+def test_heights_may_be_chunked_in_any_way(synthetic_layers, tmp_path):
+    layers = synthetic_layers(heights=(50, 80, 100))
+    expected = [path.read_bytes() for path in write_layers(layers.compute(), tmp_path)]
+    for heights in (1, (1, 2), 3):
+        paths = write_layers(layers.chunk(height=heights), tmp_path)
+        assert [path.read_bytes() for path in paths] == expected
+
+
 def test_one_empty_cell(synthetic_layers, tmp_path):
     (path,) = write_layers(synthetic_layers(rows=1, columns=1).rio.write_transform(CORNER)[["mu"]], tmp_path)
     with rasterio.open(path) as image:

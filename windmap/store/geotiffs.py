@@ -2,9 +2,11 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -49,6 +51,10 @@ _PRECISION = {
     **dict.fromkeys(["weibull_a", "weibull_k", "prevailing_direction", "best_speed"], Precision(11)),
     # Estimates far rougher than this, in many bands.
     **dict.fromkeys(["rose_frequency", "rose_speed", "error_parts"], Precision(7)),
+    "air_density": Precision(10),
+    "steps": Precision(11),
+    "extra_shear": Precision(9),
+    **dict.fromkeys(["ground_season", "land", "measured_heights"], Precision(8)),
     # Rounding up could carry a value over the edge of its wind class.
     "mwed": Precision(12, cut=True),
 }
@@ -71,29 +77,12 @@ class _Image:
     def pyramid(self) -> Pyramid:
         return Pyramid(self.shape, _PRECISION.get(self.variable, _FINE), Statistics(len(self.descriptions)))
 
-
-@dataclass(frozen=True)
-class _Chunk:
-    """The job of computing every layer of one chunk and compressing it. It writes nothing."""
-
-    graph: dict[Any, Any]
-    keys: dict[str, Any]
-    images: list[_Image]
-    top: int
-    left: int
-
-    def __call__(self) -> list[Pyramid]:
-        blocks = dict(zip(self.keys, dask.get(self.graph, list(self.keys.values())), strict=True))
-        pyramids = []
-        for image in self.images:
-            block = np.asarray(blocks[image.variable])
-            cells = block if image.height is None else block[image.height]
-            pyramid = image.pyramid()
-            pyramid.add(
-                cells.astype(image.dtype, copy=False).reshape(-1, *cells.shape[-2:]), self.top, self.left
-            )
-            pyramids.append(pyramid)
-        return pyramids
+    def compressed(self, block: Any, level: int, top: int, left: int) -> Pyramid:
+        """The part of the file in a block of its variable. `level` is its place among the block's heights."""
+        cells = np.asarray(block) if self.height is None else np.asarray(block)[level]
+        pyramid = self.pyramid()
+        pyramid.add(cells.astype(self.dtype, copy=False).reshape(-1, *cells.shape[-2:]), top, left)
+        return pyramid
 
 
 def write_layers(layers: xr.Dataset, folder: Path, client: "Client | None" = None) -> list[Path]:
@@ -138,11 +127,10 @@ def write_layers(layers: xr.Dataset, folder: Path, client: "Client | None" = Non
 
 
 def _checksum(image: _Image, pyramid: Pyramid) -> int:
-    """Of the finished tiles. It is a sum, so the order in which they come does not matter."""
+    """Of the finished tiles, which end in a checksum of their cells. Their order does not matter to a sum."""
     return sum(
-        crc32(tile, crc32(f"{image.path} {place} {band}".encode()))
+        crc32(b"".join(tile[-4:] for tile in bands), crc32(f"{image.path} {place}".encode()))
         for place, bands in pyramid.tiles.items()
-        for band, tile in enumerate(bands)
     )
 
 
@@ -228,8 +216,8 @@ def _template(image: _Image, georeference: dict[str, Any], statistics: Statistic
         return bytes(memory.getbuffer())
 
 
-def _chunks(layers: xr.Dataset, images: list[_Image]) -> tuple[Iterator[_Chunk], int]:
-    """The jobs, made as they are asked for, and their number."""
+def _chunks(layers: xr.Dataset, images: list[_Image]) -> tuple[Iterator[Callable[[], Any]], int]:
+    """The jobs, made as they are asked for, and their number. Each gives one chunk's part of every image."""
     ordered = layers.transpose("height", "month", ..., "y", "x", missing_dims="ignore")
     data = {str(name): layer.data for name, layer in ordered.data_vars.items()}
     lazy = next((array for array in data.values() if isinstance(array, da.Array)), None)
@@ -237,16 +225,28 @@ def _chunks(layers: xr.Dataset, images: list[_Image]) -> tuple[Iterator[_Chunk],
     arrays = {}
     for name, array in data.items():
         sizes = (*array.shape[:-2], *sides)
-        arrays[name] = (
-            array.rechunk(sizes) if isinstance(array, da.Array) else da.from_array(array, sizes, name=False)
-        )
+        if not isinstance(array, da.Array):
+            arrays[name] = da.from_array(array, sizes, name=False)
+        elif "height" in layers[name].dims:
+            arrays[name] = array.rechunk((array.chunks[0], *sizes[1:]))
+        else:
+            arrays[name] = array.rechunk(sizes)
     # Not optimized: fusing would copy the task that the layers share into each of them.
     graph = dict(HighLevelGraph.merge(*(array.dask for array in arrays.values())))
     rows, columns = next(iter(arrays.values())).numblocks[-2:]
 
-    def job(row: int, column: int) -> _Chunk:
-        keys = {name: (array.name, *[0] * (array.ndim - 2), row, column) for name, array in arrays.items()}
-        return _Chunk(cull(graph, list(keys.values()))[0], keys, images, row * sides[0], column * sides[1])
+    def job(row: int, column: int) -> Callable[[], Any]:
+        # Compressing is part of the graph, so that one height is freed before the next is computed.
+        tasks = {}
+        for image in images:
+            array = arrays[image.variable]
+            leading, level = [0] * (array.ndim - 2), 0
+            if image.height is not None:
+                places = [(block, at) for block, size in enumerate(array.chunks[0]) for at in range(size)]
+                leading[0], level = places[image.height]
+            compress = partial(image.compressed, level=level, top=row * sides[0], left=column * sides[1])
+            tasks[image.path] = (compress, (array.name, *leading, row, column))
+        return partial(dask.get, cull(ChainMap(tasks, graph), list(tasks))[0], list(tasks))
 
     places = sorted(product(range(rows), range(columns)), key=_z_order)
     return (job(*place) for place in places), len(places)

@@ -11,6 +11,8 @@ from windmap.physics.layers import BYTE_NODATA
 # One cell costs a reader one tile in each band, so tiles are small.
 TILE = 128
 _LARGEST_WITHOUT_OVERVIEW = 512
+# Deflate looks back two rows of floats. Looking further is slower, and gives no smaller files.
+_WINDOW_BITS = 10
 
 # A tile's level (0 is full resolution), row and column.
 Place = tuple[int, int, int]
@@ -35,7 +37,7 @@ def tile_counts(shape: tuple[int, int]) -> list[tuple[int, int]]:
 
 @dataclass(frozen=True)
 class Precision:
-    """The mantissa bits that a float keeps. It moves by 2**-(bits + 1) of itself, or twice that if cut."""
+    """The mantissa bits kept, 15 at most. A float moves by 2**-(bits + 1) of itself, or twice that if cut."""
 
     bits: int
     cut: bool = False
@@ -63,18 +65,19 @@ class Statistics:
         self.minimum, self.maximum = np.full((2, bands), np.nan)
 
     def add(self, cells: np.ndarray) -> None:
-        values = cells.astype(np.float64, order="C").reshape(len(cells), -1)
+        values = cells.astype(np.float32, copy=False).reshape(len(cells), -1)
         if cells.dtype == np.uint8:
             values[values == BYTE_NODATA] = np.nan
         self.minimum = np.fmin(self.minimum, np.fmin.reduce(values, axis=1))
         self.maximum = np.fmax(self.maximum, np.fmax.reduce(values, axis=1))
         self.count += values.shape[1]
-        total = values.sum(axis=1)
+        values = values.astype(np.float64)
+        total = np.einsum("ij->i", values)
         if np.isnan(total).any():
             missing = np.isnan(values)
             values[missing] = 0
             self.count -= missing.sum(axis=1)
-            total = values.sum(axis=1)
+            total = np.einsum("ij->i", values)
         self.total += total
         self.squares += np.einsum("ij,ij->i", values, values)
 
@@ -118,13 +121,8 @@ class Pyramid:
         """Take (band, y, x) cells, float32 or uint8, whose first cell is the corner of a tile."""
         for y in range(0, cells.shape[1], TILE):
             for x in range(0, cells.shape[2], TILE):
-                part = cells[:, y : y + TILE, x : x + TILE]
-                tile = self._rounded(part)
+                tile = self._rounded(cells[:, y : y + TILE, x : x + TILE])
                 self.statistics.add(tile)
-                if part.shape[1:] != (TILE, TILE):
-                    padded = _blank(part)
-                    padded[:, : part.shape[1], : part.shape[2]] = tile
-                    tile = padded
                 self._add_tile((0, (top + y) // TILE, (left + x) // TILE), tile)
 
     def merge(self, other: "Pyramid") -> None:
@@ -137,7 +135,7 @@ class Pyramid:
         return cells if cells.dtype == np.uint8 else self.precision.apply(cells)
 
     def _add_tile(self, place: Place, tile: np.ndarray) -> None:
-        self.tiles[place] = [isal_zlib.compress(band.data, 1) for band in _predicted(tile)]
+        self.tiles[place] = [isal_zlib.compress(band.data, 1, _WINDOW_BITS) for band in _predicted(tile)]
         if place[0] + 1 < len(level_shapes(self.shape)):
             self._add_quarter(place, _halved(tile))
 
@@ -147,27 +145,25 @@ class Pyramid:
         rows, columns = tile_counts(self.shape)[level]
         top, left = row - row % 2, column - column % 2
         siblings = [
-            (level, y, x) for y in range(top, min(top + 2, rows)) for x in range(left, min(left + 2, columns))
+            [(level, y, x) for x in range(left, min(left + 2, columns))]
+            for y in range(top, min(top + 2, rows))
         ]
-        if all(sibling in self.quarters for sibling in siblings):
-            tile, half = _blank(quarter), TILE // 2
-            for sibling in siblings:
-                y, x = (sibling[1] - top) * half, (sibling[2] - left) * half
-                tile[:, y : y + half, x : x + half] = self.quarters.pop(sibling)
+        if all(sibling in self.quarters for pair in siblings for sibling in pair):
+            tile = np.block([[self.quarters.pop(sibling) for sibling in pair] for pair in siblings])
             self._add_tile((level + 1, row // 2, column // 2), self._rounded(tile))
-
-
-def _blank(like: np.ndarray) -> np.ndarray:
-    return np.full((len(like), TILE, TILE), BYTE_NODATA if like.dtype == np.uint8 else np.nan, like.dtype)
 
 
 def _halved(tile: np.ndarray) -> np.ndarray:
     """The mean of the valid cells in each two by two, or one of them where they are classes."""
     if tile.dtype == np.uint8:
         return tile[:, ::2, ::2].copy()
+    rows, columns = tile.shape[1:]
+    if rows % 2 or columns % 2:
+        tile = np.pad(tile, [(0, 0), (0, rows % 2), (0, columns % 2)], "edge")
+    total = _sum_of_four(tile)
+    if not np.isnan(total).any():
+        return total * np.float32(0.25)
     missing = np.isnan(tile)
-    if not missing.any():
-        return _sum_of_four(tile) * np.float32(0.25)
     with np.errstate(invalid="ignore"):
         return _sum_of_four(np.where(missing, np.float32(0), tile)) / _sum_of_four((~missing).view(np.uint8))
 
@@ -178,19 +174,21 @@ def _sum_of_four(tile: np.ndarray) -> np.ndarray:
 
 
 def _predicted(tile: np.ndarray) -> np.ndarray:
-    """The bytes of each band, floats after the predictor of Adobe's TIFF Technical Note 3.
+    """The bytes of each band of a whole tile, floats after the predictor of Adobe's TIFF Technical Note 3.
 
     Each row is regrouped into all its most significant bytes, then all its second bytes and so on, and
-    every byte is replaced by its difference from the one before.
+    every byte is replaced by its difference from the one before. Readers ignore what is beyond the image.
     """
+    bands, rows, columns = tile.shape
     if tile.dtype == np.uint8:
-        return np.ascontiguousarray(tile).reshape(len(tile), -1)
-    cells = np.ascontiguousarray(tile, "<f4").view(np.uint8).reshape(-1, TILE, 4)
-    planes = np.empty((len(cells), 4, TILE), np.uint8)
-    for plane in range(4):
-        planes[:, plane] = cells[:, :, 3 - plane]
-    flat = planes.ravel()
-    differences = np.empty_like(flat)
-    np.subtract(flat[1:], flat[:-1], out=differences[1:])
-    differences[:: 4 * TILE] = flat[:: 4 * TILE]
-    return differences.reshape(len(tile), -1)
+        return np.pad(tile, [(0, 0), (0, TILE - rows), (0, TILE - columns)]).reshape(bands, -1)
+    words, planes = tile.view(np.uint32), np.zeros((bands, rows, 4, TILE), np.uint8)
+    # No `Precision` leaves anything in the fourth byte.
+    for plane, shift in enumerate([24, 16, 8]):
+        np.right_shift(words, shift, out=planes[:, :, plane, :columns], casting="unsafe")
+    flat, differences = planes.reshape(bands, -1), np.empty((bands, 4 * TILE * TILE), np.uint8)
+    end = flat.shape[1]
+    np.subtract(flat[:, 1:], flat[:, :-1], out=differences[:, 1:end])
+    differences[:, : end : 4 * TILE] = flat[:, :: 4 * TILE]
+    differences[:, end:] = 0
+    return differences
