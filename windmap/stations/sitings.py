@@ -46,7 +46,8 @@ def place_stations(networks: list[xr.Dataset], stations: pd.DataFrame | None) ->
     table, stated = listed, pd.concat(implied)
     for part in implied:
         table = pd.concat([table, part[~part["station"].isin(table["station"])]], ignore_index=True)
-    if unplaced := [station for station in dict.fromkeys(ids) if station not in set(table["station"])]:
+    placed = set(table["station"])
+    if unplaced := [station for station in dict.fromkeys(ids) if station not in placed]:
         mend = "Give --stations FILE, with columns station, lat and lon."
         if stations is not None:
             held = name_some(stations["station"].astype(str))
@@ -99,7 +100,8 @@ def _implied(network: xr.Dataset, listed: pd.DataFrame) -> pd.DataFrame:
     plain = all("kma" in name or name.startswith("plain") for name in formats)
     if not plain or set(bundled["station"]) != set(ids) or len(_far_apart(bundled, listed)):
         return own
-    if guessed := [station for station in ids if station not in set(listed["station"])]:
+    known = set(listed["station"])
+    if guessed := [station for station in ids if station not in known]:
         log.warning(
             "Taking %s to be KMA's in South Korea, going by the ids alone. If not, give --stations FILE.",
             name_some(guessed),
@@ -193,8 +195,10 @@ def siting_index(records: xr.Dataset, sitings: gpd.GeoDataFrame) -> NDArray[np.i
             raise InputError(f"Station {station} has no position. Add it to the --stations list.")
         # Latest first, so that the day of a move, which KMA gives to both sitings, goes to the new one.
         rows = rows_of[station][np.argsort(-start[rows_of[station]], kind="stable")]
-        distance = np.maximum(np.maximum(start[rows, None] - time, time - end[rows, None] - 1), 0)
-        index[position] = rows[distance.argmin(0)]
+        index[position] = rows[0]
+        if len(rows) > 1:
+            distance = np.maximum(np.maximum(start[rows, None] - time, time - end[rows, None] - 1), 0)
+            index[position] = rows[distance.argmin(0)]
     return index
 
 

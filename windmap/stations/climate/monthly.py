@@ -43,7 +43,7 @@ def station_climate(
         networks = [daily_means(n[["speed"]]) if is_sub_daily(n) else n for n in networks]
     years = np.unique(np.concatenate([records["time"].dt.year for records in networks]))
     site_of_siting = _sites(sitings)
-    totals = sum(_monthly_sums(records, sitings, site_of_siting, years) for records in networks)
+    totals = sum(_monthly_sums(records, sitings, site_of_siting, years, keep_energy) for records in networks)
     by_year = dict(zip(_SUMS, np.asarray(totals), strict=True))
     usable = (by_year["days"].sum(1) >= LEAST_DAYS) & (by_year["speed"].sum(1) > 0)
     kept = usable.any(1)
@@ -105,25 +105,37 @@ def _sites(sitings: GeoDataFrame) -> NDArray[np.intp]:
 
 
 def _monthly_sums(
-    records: xr.Dataset, sitings: GeoDataFrame, site_of_siting: NDArray[np.intp], years: NDArray[np.int64]
+    records: xr.Dataset,
+    sitings: GeoDataFrame,
+    site_of_siting: NDArray[np.intp],
+    years: NDArray[np.int64],
+    keep_energy: bool,
 ) -> NDArray[np.float64]:
-    """Sums weighted by days, on (sum, site, year, month), in the order of `_SUMS`."""
+    """Sums weighted by days, on (sum, site, year, month), in the order of `_SUMS`; 0 if not needed."""
     speed = records["speed"].transpose("station", "time").values
-    time = records.indexes["time"]
-    station, moment = np.nonzero(~np.isnan(speed))
-    site = site_of_siting[np.asarray(siting_index(records, sitings))[station, moment]]
+    present, time = ~np.isnan(speed), records.indexes["time"]
     period = np.searchsorted(years, time.year) * 12 + time.month.to_numpy() - 1
-    cell = site * len(years) * 12 + period[moment]
-    values, days = speed[station, moment].astype(float), reading_days(records, ~np.isnan(speed))
-    shaped = days * (not is_monthly(records))
-    windy, logs = shaped * (values > 0), np.log(np.where(values > 0, values, 1))
-    daily = shaped * (not is_sub_daily(records))
-    terms = (days, days * values, shaped, shaped * values, shaped * values**3, daily)
-    sums = [
-        np.bincount(cell, term, len(sitings) * len(years) * 12)
-        for term in (*terms, windy, windy * logs, windy * logs**2)
-    ]
-    return np.reshape(sums, (len(_SUMS), len(sitings), len(years), 12))
+    cell = (site_of_siting[siting_index(records, sitings)] * (len(years) * 12) + period)[present]
+    values, days = speed[present].astype(float, copy=False), reading_days(records, present)
+
+    def total(term: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.bincount(cell, term, len(sitings) * len(years) * 12)
+
+    sums = {"days": total(days), "speed": total(days * values)}
+    if not is_monthly(records):
+        sums |= {"shape_days": sums["days"], "shape_speed": sums["speed"]}
+        sums["daily_days"] = sums["days"] * (not is_sub_daily(records))
+        if keep_energy:
+            sums["cube"] = total(days * values**3)
+        else:
+            windy, logs = days * (values > 0), np.log(np.where(values > 0, values, 1))
+            sums |= {
+                "log_days": total(windy),
+                "log": total(windy * logs),
+                "log_square": total(windy * logs**2),
+            }
+    unused = np.zeros_like(sums["days"], float)
+    return np.reshape([sums.get(name, unused) for name in _SUMS], (len(_SUMS), len(sitings), len(years), 12))
 
 
 def _report_unused(networks: Sequence[xr.Dataset], sites: GeoDataFrame) -> None:
