@@ -1,5 +1,9 @@
-"""The figures of docs/performance.md, side by side: python benchmarks/speed.py (Linux or macOS)."""
+"""The figures of docs/performance.md, side by side (Linux or macOS).
 
+python benchmarks/speed.py [default] [builds] [queries] [continent] [--beside CHECKOUT]
+"""
+
+import argparse
 import os
 import statistics
 import subprocess
@@ -8,6 +12,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +23,7 @@ from rasterio.vrt import WarpedVRT
 from rasterio.warp import Resampling
 
 ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
 WINDMAP = [sys.executable, "-m", "windmap"]
 STATIONS, POINTS = 460, 100_000
 SCIENTIFIC = {"numpy", "pandas", "scipy", "xarray", "rasterio", "pyproj", "dask", "matplotlib", "statsmodels"}
@@ -28,22 +34,29 @@ class Cost(NamedTuple):
     mebibytes: float
 
 
-def run(*command: object, repeats: int = 1) -> Cost:
-    """The median wall time and peak memory of a new process."""
+def run(*command: object, repeats: int = 1, checkout: Path = ROOT) -> Cost:
+    """The median wall time and peak memory of a new process, which finds windmap in `checkout`."""
     costs = []
     for _ in range(repeats):
         start = time.perf_counter()
         with subprocess.Popen(
-            list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            list(map(str, command)), cwd=checkout, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
         ) as process:
             messages = process.stderr.read()
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(messages.decode())
-        costs.append(
-            (time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
-        )
+        mebibytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        costs.append(Cost(time.perf_counter() - start, mebibytes))
+    return median(costs)
+
+
+def median(costs: list[Cost]) -> Cost:
     return Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+
+def ratios(one: Cost, other: Cost) -> str:
+    return f"{one.seconds / other.seconds:.2f} × the time, {one.mebibytes / other.mebibytes:.2f} × the memory"
 
 
 def peers() -> dict[str, float]:
@@ -88,7 +101,7 @@ def fine_elevation(folder: Path) -> Path:
     """Korea's 30″ elevation, interpolated to 3″: the time does not depend on the values."""
     with (
         rasterio.Env(GDAL_CACHEMAX=32),
-        rasterio.open(ROOT.parent / "shared" / "data" / "korea" / "elevation.bil") as file,
+        rasterio.open(DATA / "korea" / "elevation.bil") as file,
     ):
         finer = {"width": 10 * file.width, "height": 10 * file.height, "resampling": Resampling.cubic}
         transform = file.transform @ file.transform.scale(0.1)
@@ -97,26 +110,57 @@ def fine_elevation(folder: Path) -> Path:
     return folder / "elevation.tif"
 
 
-def builds(folder: Path) -> Cost:
+def build_beside(work: str, options: list[object], other: Path | None, repeats: int) -> Cost:
+    """Time a build. Another checkout takes turns with this one, so that both meet the same machine."""
+    costs: dict[Path, list[Cost]] = {checkout: [] for checkout in (other, ROOT) if checkout}
+    for _ in range(repeats):
+        for checkout, runs in costs.items():
+            with tempfile.TemporaryDirectory() as folder:
+                runs.append(run(*WINDMAP, "build", *options, "-o", Path(folder, "atlas"), checkout=checkout))
+    ours = median(costs[ROOT])
+    report(work, ours)
+    if other:
+        theirs = median(costs[other])
+        report(f"  by {other.name}", theirs, f"this checkout takes {ratios(ours, theirs)}")
+    return ours
+
+
+def default_build(other: Path | None) -> None:
+    default = build_beside("build", [], other, repeats=5)
+    # In a process of their own, since their memory would count in the peak of every later build.
+    with ProcessPoolExecutor(1) as pool:
+        for name, seconds in pool.submit(peers).result().items():
+            ratio = f"the build takes {default.seconds / seconds:.2f} ×"
+            report(f"{name}, 12 monthly means", Cost(seconds, 0), ratio)
+
+
+def continent(other: Path | None) -> None:
+    options = [
+        *("--wind", DATA / "global-wind-atlas-025deg.tif", "--wind-height", 100),
+        *("--dem", DATA / "terrain" / "usa-30s.tif", "--bounds=-125,25,-67,49"),
+        *("--heights", 80, "--layers", "mean_speed,sigma,mwed,uncertainty,flags"),
+    ]
+    build_beside("the US at 1 km, five layers", options, other, repeats=1)
+
+
+def builds(folder: Path) -> None:
     build = [*WINDMAP, "build", "--overwrite", "-o"]
-    default = run(*build, folder / "korea", repeats=3)
-    report("build", default)
+    default = run(*build, folder / "fine", repeats=3)
     fine = run(*build, folder / "fine", "--resolution", 300)
-    time_ratio, memory_ratio = (more / less for more, less in zip(fine, default, strict=True))
-    report("--resolution 300", fine, f"{time_ratio:.1f} × the time, {memory_ratio:.2f} × the memory")
+    report("--resolution 300", fine, ratios(fine, default))
     finest = ["--resolution", 100, "--heights", 80, "--layers", "mwed"]
     report("--resolution 100 --heights 80 --layers mwed", run(*build, folder / "fine", *finest))
-    if (ROOT.parent / "shared").is_dir():
+    if DATA.is_dir():
         recipe = [*build, folder / "fine", "--recipe", ROOT / "grids" / "korea.toml"]
         report("--recipe grids/korea.toml", run(*recipe))
         # Elevation that is finer than the grid makes the flow model run on every cell.
         recipe += ["--dem", fine_elevation(folder), "--heights", 80, "--layers", "mwed"]
         for resolution in (1000, 200, 100):
             report(f"  with flow at {resolution} m, one layer", run(*recipe, "--resolution", resolution))
-    return default
 
 
 def queries(folder: Path) -> None:
+    run(*WINDMAP, "build", "-o", folder / "korea")
     random, site = np.random.default_rng(0), [*WINDMAP, "site", folder / "korea"]
     table = {
         "id": range(POINTS),
@@ -140,12 +184,26 @@ def queries(folder: Path) -> None:
 
 
 def main() -> None:
+    names = ["default", "builds", "queries", "continent"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(names)}; all if left out")
+    parser.add_argument("--beside", type=Path, help="another checkout, for default and continent")
+    arguments = parser.parse_args()
+    parts = arguments.parts or [name for name in names if name != "continent" or DATA.is_dir()]
+    other = arguments.beside and arguments.beside.resolve()
+    if set(parts) - set(names):
+        parser.error(f"the parts are {', '.join(names)}")
+    if other and not (other / "windmap").is_dir():
+        parser.error(f"{other} is not a checkout of windmap")
+    if "default" in parts:
+        default_build(other)
     with tempfile.TemporaryDirectory() as folder:
-        default = builds(Path(folder))
-        queries(Path(folder))
-    for name, seconds in peers().items():
-        ratio = f"the build takes {default.seconds / seconds:.2f} ×"
-        print(f"{name + ', 12 monthly means':<46}{seconds:8.2f} s  {ratio}")
+        if "builds" in parts:
+            builds(Path(folder))
+        if "queries" in parts:
+            queries(Path(folder))
+    if "continent" in parts:
+        continent(other)
 
 
 if __name__ == "__main__":
