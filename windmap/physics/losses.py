@@ -11,7 +11,7 @@ import numpy as np
 
 from windmap.physics.arrays import Array
 
-# The ambient turbulence intensity at the hub. Assumed; the second is that of PyWake's Horns Rev example.
+# The ambient turbulence intensity at the hub. Assumed.
 TURBULENCE_ON_LAND, TURBULENCE_AT_SEA = 0.12, 0.075
 # The quick form, fitted to `physics.wakes` on 900 real layouts in three winds, and to no meter. Distances are
 # in rotor diameters. `benchmarks/farms.py quick` gives its error.

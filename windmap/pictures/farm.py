@@ -66,7 +66,8 @@ def write_farm_map(
     # A farm's name stands beyond its north-eastern turbine.
     spots = pd.DataFrame({"x": x, "y": y}).groupby(np.array(names), sort=False).max() / 1000
     if len(spots) <= MOST_LABELS:
-        _draw_names(axes, [name[:20] for name in spots.index], *spots.to_numpy().T, reach / 500)
+        east, north = spots.to_numpy().T
+        _draw_names(axes, [name[:20] for name in spots.index], east, north, reach / 500)
     axes.set(xlim=(view[0] / 1000, view[2] / 1000), ylim=(view[1] / 1000, view[3] / 1000))
     axes.set(xlabel=f"km east, {crs_text(cells.crs)[:50]}", ylabel="km north")
     axes.ticklabel_format(useOffset=False)
@@ -108,7 +109,7 @@ def _draw_wind(axes: Axes, level: Level, view: Bounds) -> Legend:
     extent = west, east, south, north
     axes.imshow(speed, ListedColormap(legend.colours), classes, extent=extent, interpolation="nearest")
     if sea.any() and not sea.all() and min(sea.shape) > 1:
-        coast = axes.contour(sea, [0.5], colors=GREY, linestyles="dashed", extent=extent, origin="upper")
+        coast = axes.contour(sea, [0.5], colors=GREY, linewidths=0.7, extent=extent, origin="upper")
         axes.clabel(coast, fmt=lambda _: "coast", fontsize=8)
     return legend
 

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from typing import TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -24,7 +25,7 @@ NAME_COLUMNS = ("name", "farm", "site", "label", "id", "rank")
 # Turbines with a wider gap (m) between them are hardly one farm.
 WIDEST_GAP = 10_000
 
-Area = StrPath | gpd.GeoDataFrame
+Area: TypeAlias = StrPath | gpd.GeoDataFrame
 
 
 def fill_as_one(

@@ -162,7 +162,7 @@ def _names_turbines(heading: str, cells: Sequence[str]) -> bool:
 def fleet_columns(fleet: Fleet) -> pd.DataFrame:
     """All that it takes to make the fleet again. A curve that its name does not give back is written out."""
 
-    def columns(design: Design) -> dict[str, str | float]:
+    def columns(design: Design) -> dict[str, object]:
         losses = " ".join(f"{name}={share:g}" for name, share in asdict(design.losses).items())
         named = {"model": design.curve.name, "rotor_m": design.rotor, "rated_kw": design.rated_kw}
         return named | {"losses": losses, "curve": "" if _is_listed(design.curve) else _as_text(design)}
