@@ -1,10 +1,12 @@
 """What the columns of a layout say of its turbines, beside their positions."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from windmap.errors import InputError
 from windmap.formats.account import Account
 from windmap.formats.options import ReadOptions
 from windmap.formats.plausibility.turbines import size_fault
@@ -18,10 +20,10 @@ from windmap.physics.methods import HEIGHT_RANGE
 # Within each name, the earlier spelling wins where a table has several.
 SPELLINGS = {
     "turbine": "turbinetype turbinemodel wtgtype wtgmodel tmodel model type powercurve 기종 turbine",
-    "height": "hubheight hubht hub hh thh 허브높이 height",
+    "height": "hubheight heighthub hubht hub hh thh 허브높이 height",
     "rotor_m": "rotordiameter rotor diameter rd trd 로터직경",
     "rated_kw": "rated ratedpower rating ratedcapacity nominalpower turbinecapacity turbinerating tcap "
-    "정격출력 power capacity",
+    "정격출력 generatoroutputelectricity power capacity",
 }
 # The columns that `farm` and `shortlist` write.
 WRITTEN = {
@@ -33,6 +35,8 @@ WRITTEN = {
     "curve": "curve",
 }
 UNITS = {"height": LENGTHS, "rotor_m": LENGTHS, "rated_kw": POWERS}
+# These may hold something else, as OpenStreetMap's power=generator does. They are then left unread.
+VAGUE = re.compile("height(m|ft)?|power|capacity|generatoroutputelectricity")
 # A bare power under this is in MW, if the rotor (m) is larger than a turbine of so many kW has.
 MOST_MW, SMALL_ROTOR = 30, 25
 
@@ -55,19 +59,11 @@ def read_stated(points: PointList, options: ReadOptions | None, height_given: bo
     """A bare ``height`` may be the tip's or the ground's, so it yields to a height that was given."""
     options, own = options or ReadOptions(), written_by_windmap(points)
     columns = points.columns(options).named(WRITTEN if own else SPELLINGS, UNITS)
+    for name in UNITS.keys() & columns.at.keys() - options.columns.keys():
+        vague = VAGUE.fullmatch(key(columns.sheet.names[columns.at[name]]))
+        if vague and ((name == "height" and height_given) or not _readable(columns, name)):
+            del columns.at[name]
     table = pd.DataFrame({name: _size(columns, name) for name in UNITS})
-    low, high = HEIGHT_RANGE
-    wrong = ((table["height"] < low) | (table["height"] > high)).to_numpy()
-    heading = columns.sheet.names[columns.at["height"]] if "height" in columns.at else ""
-    if (
-        key(heading).startswith("height")
-        and "height" not in options.columns
-        and (height_given or wrong.any())
-    ):
-        del columns.at["height"]
-        table["height"] = np.nan
-    else:
-        columns.refuse("height", wrong, f"is no hub height. Give {low:g} to {high:g} m above the ground.")
     for name in ("turbine", "losses", "curve"):
         table[name] = ["" if cell.lower() in BLANKS else cell for cell in columns.words(name)]
 
@@ -88,4 +84,17 @@ def _size(columns: Columns, name: str) -> Floats:
     if name not in columns.at:
         return np.full(len(columns.given), np.nan)
     values = columns.values(name, "kW" if name == "rated_kw" else "m")
-    return np.where(values == 0, np.nan, values).round(6)
+    values = np.where(values == 0, np.nan, values).round(6)
+    if name == "height":
+        low, high = HEIGHT_RANGE
+        mend = f"is no hub height. Give {low:g} to {high:g} m above the ground."
+        columns.refuse(name, (values < low) | (values > high), mend)
+    return values
+
+
+def _readable(columns: Columns, name: str) -> bool:
+    try:
+        _size(columns, name)
+    except InputError:
+        return False
+    return True

@@ -112,3 +112,13 @@ def test_what_farm_writes_gives_the_same_farm_again(plain, row, tmp_path, suffix
 def test_too_many_turbines_are_refused_before_anything_else(plain):
     with pytest.raises(InputError, match="20,000 turbines, and a farm may have 2,000"):
         plain().farm(layout=pd.DataFrame({"lon": np.zeros(20_000), "lat": 1.0}), turbine=SMALL)
+
+
+def test_openstreetmaps_tags(plain, row):
+    tags = {"power": "generator", "height": 205, "rotor:diameter": 130, "height:hub": 140}
+    farm = plain().farm(layout=row.assign(**tags), turbine=SMALL).summary
+    assert (farm["height"], farm["turbine"]["rated_power_kw"]) == (140, pytest.approx(3370, 1e-3))
+    assert (
+        plain().farm(layout=row.assign(**tags, **{"generator:output:electricity": "3 MW"})).summary["mw"]
+        == 12
+    )
