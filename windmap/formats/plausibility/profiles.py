@@ -1,15 +1,23 @@
 """Whether mean speeds at one place, at the same or at different heights, can all be true."""
 
+import logging
+from collections.abc import Iterable
+from itertools import pairwise
+
 import numpy as np
 
 from windmap.formats.tables.numbers import Floats, Mask
 from windmap.formats.tables.units import SPEEDS
+
+log = logging.getLogger(__name__)
 
 # Shear exponents: over a hilltop the wind hardly grows with height, and over a forest it grows fastest.
 LEAST_SHEAR, USUAL_SHEAR, MOST_SHEAR = 0, 0.17, 0.5
 # The factor allowed beyond those for sensors, booms and the ground between two masts.
 SLACK = 1.25
 MISTAKEN_UNITS = {"knots": SPEEDS["knots"], "mph": SPEEDS["mph"], "km/h": SPEEDS["kmh"], "tenths": 0.1}
+# Levels are compared in the winds (m/s) in which they are coupled, and on so many readings at least.
+STEADY_WIND, LEAST_READINGS = (3, 99), 36
 
 
 def off_profile(heights: Floats, speeds: Floats, slack: Floats | float = SLACK) -> Mask:
@@ -34,3 +42,19 @@ def disagreement(names: list[str], heights: Floats, speeds: Floats) -> str:
     levels = [f"{name} ({v:.3g} m/s at {z:g} m)" for name, z, v in zip(names, heights, speeds, strict=True)]
     fault = "disagree at one place" if heights[0] == heights[1] else "make no wind profile"
     return f"{' and '.join(levels)} {fault}. Most likely {cause}."
+
+
+def warn_of_levels(label: str, levels: Iterable[tuple[str, float | None, Floats]]) -> None:
+    """Name a mast's neighbouring levels that make no profile. Each has a name, a height and its speeds."""
+    placed = sorted(
+        ((height, name, speeds) for name, height, speeds in levels if height), key=lambda level: level[0]
+    )
+    for pair in pairwise(placed):
+        heights, names, speeds = zip(*pair, strict=True)
+        steady = (np.minimum(*speeds) > STEADY_WIND[0]) & (np.maximum(*speeds) < STEADY_WIND[1])
+        if steady.sum() >= LEAST_READINGS:
+            means = np.array([values[steady].mean() for values in speeds])
+            if off_profile(np.array(heights), means)[0]:
+                log.warning(
+                    "%s: in winds over 3 m/s, %s", label, disagreement(list(names), np.array(heights), means)
+                )

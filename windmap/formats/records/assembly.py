@@ -65,7 +65,9 @@ def assemble(parts: list[Timed], other_sensors: bool = False) -> xr.Dataset:
     attrs = {
         "step": step_name(step),
         "formats": list(dict.fromkeys(batch.format.name for batch in batches)),
-        "credits": list(dict.fromkeys(batch.format.credit for batch in batches if batch.format.credit)),
+        "credits": list(
+            dict.fromkeys(text for b in batches for text in (b.format.credit, *b.notices) if text)
+        ),
         "reader_notes": dict(sum((batch.notes for batch in batches), grid.notes())),
         "unused_columns": list(dict.fromkeys(heading for batch in batches for heading in batch.unused)),
     }

@@ -38,6 +38,8 @@ class Format:
     """Months, days, or times of day, whatever the stamps look like."""
     step: int | None = None
     """Seconds, where readings are made by the clock, however few a station makes."""
+    zone: str | None = None
+    """The zone that a file's header states. The user may overrule it."""
 
 
 @dataclass
@@ -57,6 +59,8 @@ class Batch:
     named_by_file: bool = False
     unused: list[str] = field(default_factory=list)
     """The headings of the columns that gave no variable."""
+    notices: list[str] = field(default_factory=list)
+    """Terms that must be passed on with the format's credit."""
     total_rows: int = 0
     """For a page of a service's reply, the rows on all its pages."""
 

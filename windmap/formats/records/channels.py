@@ -14,9 +14,10 @@ log = logging.getLogger(__name__)
 
 SPELLINGS = {
     "speed": "speed windspeed ws wspd wspeed windspd spd wind windvelocity ff 풍속 anem anemometer "
-    "windgeschwindigkeit windsnelheid",
+    "windgeschwindigkeit geschwindigkeit windsnelheid vitesse velocidad velocidade "
+    "velocità vindhastighed vindhastighet 风速 風速",
     "direction": "direction winddirection wd wdir winddir dir windfromdirection 풍향 vane "
-    "windrichtung windrichting",
+    "windrichtung richtung windrichting dirección direccion direção direzione vindretning vindriktning 风向 風向",
     "temperature": "temperature temp airtemperature airtemp tempair tair ta drybulb drybulbtemperature 기온 "
     "temperatur temperatuur",
     "humidity": "humidity relativehumidity rh rhum relhum 습도 상대습도",
@@ -39,9 +40,13 @@ BOOM = re.compile(
     r"(?<![\d.,])([1-9][\d.]*\s?m)(?:[ _-]?(?:north|south|east|west|[nsew]{1,3}|[ab]))?"
     r"(avg|mean|std|stdev|sd|max|min)?(?=$|[ _(\[])"
 )
-# Letters that name a variable only beside a height, as in T2m.
+# Letters that name a variable only beside a height, as in T2m, or beside its unit, as in M(m/s).
 LETTERS = {"t": "temperature", "p": "pressure"}
-FILLER = re.compile(r"(?<![a-z])(avg|ave|average|mean|daily|hourly|monthly|at|in)(?![a-z])|평균")
+UNIT_LETTERS = LETTERS | {"m": "speed", "d": "direction"}
+FILLER = re.compile(
+    r"(?<![a-z])(avg|ave|average|mean|daily|hourly|monthly|horizontal(?= wind| speed)|at|in|"
+    r"(du|de|del|do) (vent|viento|vento))(?![a-z])|평균"
+)
 OTHER_STATISTIC = re.compile(r"(?<![a-z])(max|min|sd|std|stdev|gust|flag|qc)(?![a-z])")
 # Metres. windmap's station methods start from the standard heights, so a mast gives the level nearest them.
 STANDARD_HEIGHT, SCREEN_HEIGHT = 10.0, 2.0
@@ -60,6 +65,8 @@ class Channel:
     """The codes for missing, where the format states them."""
     components: "tuple[Channel, Channel] | None" = None
     """The u and v that its values come from."""
+    meaning: str = ""
+    """The heading in usual words."""
 
     @property
     def label(self) -> str:
@@ -78,6 +85,7 @@ def describe(column: int, heading: str, unit: str = "") -> Channel:
     remarks = [FILLER.sub("", HEIGHT.sub("", remark)).strip(" ,;@") for remark in bracketed(heading)]
     remarks = [remark for remark in remarks if remark]
     unit = unit.strip("()[] -") or next((r for r in remarks if _is_unit(r)), remarks[0] if remarks else "")
+    names = names | {letter: name for letter, name in UNIT_LETTERS.items() if find_unit(name, unit)}
     words = FILLER.sub(" ", HEIGHT.sub(" ", BRACKETS.sub(" ", text))).strip()
     if not any(map(OTHER_STATISTIC.fullmatch, remarks)):
         # The heading is a name, perhaps with a sensor's number, and then perhaps a unit.
@@ -86,7 +94,8 @@ def describe(column: int, heading: str, unit: str = "") -> Channel:
             if variable and (not tail or find_unit(variable, tail)):
                 return Channel(column, heading, variable, unit or tail, height)
     tails = [words[m.end() :] for m in re.finditer(r"[ _]", words)]
-    return Channel(column, heading, "", unit or next((t for t in tails if find_unit("speed", t)), ""), height)
+    unit = unit or next((tail for tail in tails if tail == "%" or find_unit("speed", tail)), "")
+    return Channel(column, heading, "", unit, height)
 
 
 def _is_unit(text: str) -> bool:

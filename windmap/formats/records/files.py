@@ -77,8 +77,8 @@ def _each_remark_once() -> Iterator[None]:
         seen.add(remark)
         return new
 
-    modules = "batch channels intervals plain recognise providers.declared providers.noaa.reports"
-    names = [f"windmap.formats.records.{name}" for name in modules.split()]
+    modules = "batch channels intervals plain recognise times providers.declared providers.noaa.reports"
+    names = ["windmap.formats.account", *(f"windmap.formats.records.{name}" for name in modules.split())]
     for name in names:
         logging.getLogger(name).addFilter(is_new)
     try:

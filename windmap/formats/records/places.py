@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -12,19 +13,29 @@ from windmap.formats.records.batch import Batch, Place
 from windmap.formats.tables.headings import PLACE_NAMES, find_column
 from windmap.formats.tables.numbers import Floats, distinct, matches, parse_degrees, parse_numbers
 from windmap.formats.tables.sheet import Sheet, tidy_id
+from windmap.formats.tables.units import LENGTHS, units_in
 
 HEMISPHERES = {"lat": "ns", "lon": "ew"}
 # Below the Dead Sea's shore, an elevation is a code for none.
 LOWEST_ELEVATION = -500
 # Metres above the ground that an anemometer can have.
 HEIGHTS = (0.5, 500)
+ANGLE = r"-?\d+(?:[.,]\d+)?(?:°(?:\s*[\d.,]+\s*['′](?:\s*[\d.,]+\s*(?:\"|″|''))?)?)?"
+LABELS = {"lat": "lat|latitude|breite|위도", "lon": "lon|long|longitude|länge|경도"}
+# After its label, unless it starts a range; or else unlabelled, in degrees with its hemisphere.
 STATED = {
-    "lat": re.compile(r"\blatitude(?: \(.*?\))?[:=,\s]+(-?\d+(?:\.\d+)?)(?![\d.]* to)", re.IGNORECASE),
-    "lon": re.compile(r"\blongitude(?: \(.*?\))?[:=,\s]+(-?\d+(?:\.\d+)?)(?![\d.]* to)", re.IGNORECASE),
-    "elevation": re.compile(
-        r"\b(?:elevation|station height).*?[:=][,\s]*(-?[\d.]+)\s*(?:m|,*$)", re.I | re.M
-    ),
+    name: re.compile(
+        rf"\b(?:{LABELS[name]})(?: ?[(\[].*?[)\]])?[:=\s]+"
+        rf"((?:[{sides}] ?)?{ANGLE}(?: ?[{sides}]\b)?)(?![\d.]| to| ?\d)"
+        rf"|((?=[\d.,]+°){ANGLE} ?[{sides}]\b)",
+        re.IGNORECASE,
+    )
+    for name, sides in HEMISPHERES.items()
 }
+ELEVATION = re.compile(
+    r"\b(?:elevation|station height)(?! angle).*?[:=]\s*(-?\d+\.?\d*)\s*(?:m|$)", re.I | re.M
+)
+SENSOR_HEIGHT = "measurementheight measuringheight anemometerheight sensorheight hubheight heightagl"
 
 
 def read_degrees(sheet: Sheet, column: int, name: str) -> Floats:
@@ -64,10 +75,25 @@ def place(where: str, name: str = "", **numbers: float) -> Place:
 
 def stated_place(sheet: Sheet) -> Place:
     """What the lines above a table say of its one station, such as ``Latitude: 53.428``."""
-    found = {what: pattern.search(sheet.preamble) for what, pattern in STATED.items()}
+    text = "\n".join(sheet.notes)
+    numbers = {
+        what: float(parse_degrees(pa.array([match[1] or match[2]]), HEMISPHERES[what])[0][0])
+        for what, pattern in STATED.items()
+        if (match := pattern.search(text))
+    }
+    if elevation := ELEVATION.search(text):
+        numbers["elevation"] = float(elevation[1])
     name = re.search(r"^station name:[,\s]*([^,\n]+)", sheet.preamble, re.IGNORECASE | re.MULTILINE)
-    numbers = {what: float(match[1]) for what, match in found.items() if match}
     return place(sheet.label, name[1].strip() if name else "", **numbers)
+
+
+def stated_height(sheet: Sheet, options: ReadOptions) -> Place:
+    """The anemometer's height, from a line such as ``Hub-Height=100`` above a table."""
+    labels = list(sheet.stated)
+    if (at := find_column(labels, "height", SENSOR_HEIGHT, options, sheet.label)) is None:
+        return {}
+    units = units_in(f"{labels[at]} in {sheet.stated[labels[at]].split()[-1]}", LENGTHS)
+    return place(sheet.label, height=float(sheet.stated[labels[at]].split()[0]) * LENGTHS[[*units, "m"][0]])
 
 
 def position_name(lat: float, lon: float) -> str:

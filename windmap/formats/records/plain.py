@@ -1,42 +1,49 @@
 """Any table of records: long, with a row per station and time, or wide, with a column per station."""
 
+import contextlib
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from windmap.errors import InputError
+from windmap.formats.account import one_value
 from windmap.formats.options import ReadOptions
 from windmap.formats.records.batch import Batch, Format
-from windmap.formats.records.channels import Channel, choose, describe, unit_for
+from windmap.formats.records.channels import OTHER_STATISTIC, Channel, choose, describe, unit_for
 from windmap.formats.records.components import with_components
+from windmap.formats.records.dialects import dialect_of
 from windmap.formats.records.estimates import SOURCES, estimate_codes
-from windmap.formats.records.places import place_columns, places_in, points_in
+from windmap.formats.records.places import place_columns, places_in, points_in, stated_height, stated_place
+from windmap.formats.records.quality import without_low_quality
 from windmap.formats.records.readings import add_channels
 from windmap.formats.records.times import PARTS, TimeColumns, data_rows, find_time, read_time
 from windmap.formats.records.units import UNITS, Unit, find_unit
+from windmap.formats.records.zones import ZONE_WORD, stated_zone
 from windmap.formats.tables.header import Row
 from windmap.formats.tables.headings import (
     BRACKETS,
     PLACE_NAMES,
+    bracketed,
     find_column,
     fold,
     listing,
     named_column,
     no_column,
 )
-from windmap.formats.tables.numbers import Floats, parse_numbers
+from windmap.formats.tables.numbers import Floats, distinct, parse_numbers
 from windmap.formats.tables.sheet import Sheet, tidy_id
 from windmap.formats.tables.sources import WrongKindError
+from windmap.formats.tables.units import SPEEDS, letters, tells_of_unit
 
 log = logging.getLogger(__name__)
 
-PLAIN = Format("plain")
 STATION = (
     f"{PLACE_NAMES['station'].removesuffix(' id code')} location stationname sitename 지점명 id code name"
 )
@@ -57,27 +64,31 @@ BOOKKEEPING = {
 # No station's usual wind comes near this, in any unit but tenths.
 MOST_MEDIAN_SPEED = 60
 GALE = 17
-UNIT_HINTS = {"wspd": " Meteostat gives it in km/h.", "wdsp": " Met Éireann and GSOD give it in knots."}
+OPENING_STAMPS = re.compile(
+    r"(stamp|time)s?\b.*\b(start|beginning) of (the |each )?(\S+ ){0,2}(interval|period|step)|"
+    r"stamps indicate the beginning"
+)
+UNIT_HINTS = {"wspd": "Meteostat gives it in km/h. ", "wdsp": "Met Éireann and GSOD give it in knots. "}
+NO_MEAN_SPEED = re.compile(rf"{OTHER_STATISTIC.pattern}|gust|max|peak|vert|bö|rafa|rach|current|최대|^\d+\W")
 
 
 def read_plain(sheet: Sheet, options: ReadOptions) -> Batch:
+    options = dialect_of(sheet).heeded(options)
     time = find_time(sheet, options)
     sheet, unit_rows, notes = data_rows(sheet, time)
     station = station_column(sheet, options)
     channels = channels_of(sheet, unit_rows, [*time.all, station])
+    channels = with_speed_units(sheet, channels, options, [options.columns.get("speed", "")])
+    sheet, rejected = without_low_quality(sheet, channels)
     named = {named_column(sheet.names, heading) for heading in options.columns.values()}
     channels = [c for c in channels if c.column in named or sheet.keys[c.column] not in BOOKKEEPING]
-    paired = with_components(channels)
+    paired = _with_speed_by_unit(sheet, with_components(channels), options)
     if any("*" in options.columns.get(variable, "") for variable in UNITS):
         batch = _wide(sheet, time, _by_pattern(channels, options, sheet.label), options)
     elif chosen := choose(paired, options, sheet.label, logger=False, header=sheet.names):
-        speed = chosen.get("speed")
-        if speed and not (speed.unit or "speed" in options.units or fold(speed.heading) == "speed"):
-            hint = UNIT_HINTS.get(fold(speed.heading), "")
-            log.warning(
-                "%s gives no unit for %s, so m/s is assumed.%s See --unit.", sheet.label, speed.label, hint
-            )
         batch = long_batch(sheet, plain_format(sheet, time), time, station, chosen, options, paired)
+        _add_stated_place(sheet, batch, options)
+        _say_what_is_assumed(sheet, batch, chosen, options)
         batch.values |= estimate_codes(sheet, batch.values)
         batch.unused = [heading for heading in batch.unused if heading not in SOURCES]
     elif station is None and _are_stations(
@@ -99,9 +110,65 @@ def read_plain(sheet: Sheet, options: ReadOptions) -> Batch:
     else:
         hint = "" if station is not None else ' For a column per station, give --column "speed=*".'
         raise WrongKindError(no_column(sheet.label, "speed", sheet.names, options) + hint)
-    batch.notes += notes
+    batch.notes += notes + rejected
     _warn_of_gales(batch)
     return batch
+
+
+def _with_speed_by_unit(sheet: Sheet, channels: list[Channel], options: ReadOptions) -> list[Channel]:
+    """Where no heading is known as a speed, one column alone with the unit of a speed is the speed."""
+    if "speed" in options.columns or any(channel.variable == "speed" for channel in channels):
+        return channels
+    speeds = [c for c in channels if not c.variable and letters(c.unit) in SPEEDS]
+    if len(speeds) != 1 or NO_MEAN_SPEED.search(fold(speeds[0].heading)):
+        return channels
+    heading = speeds[0].heading
+    log.warning(
+        "%s: %s is read as the mean wind speed, going by its unit. See --column.", sheet.label, heading
+    )
+    return [replace(c, variable="speed") if c is speeds[0] else c for c in channels]
+
+
+def _add_stated_place(sheet: Sheet, batch: Batch, options: ReadOptions) -> None:
+    where = stated_height(sheet, options)
+    # A position in metres is not for this reader, and a station list may give the right one.
+    with contextlib.suppress(InputError):
+        where |= stated_place(sheet) if len(batch.stations) == 1 else {}
+    if where:
+        batch.places = {station: where | batch.places.get(station, {}) for station in batch.stations}
+
+
+def _say_what_is_assumed(
+    sheet: Sheet, batch: Batch, chosen: dict[str, Channel], options: ReadOptions
+) -> None:
+    if (speed := chosen.get("speed")) is None:
+        return
+    account = sheet.account([at for at, name in enumerate(sheet.names) if name not in batch.unused])
+    if not speed.unit and "speed" not in options.units:
+        hint = UNIT_HINTS.get(fold(speed.heading), "")
+        taken = f"There is no unit for {speed.label}, so m/s is assumed"
+        always = fold(speed.heading) != "speed"
+        account.assume(taken, f"{hint}See --unit.", tells_of_unit(SPEEDS), always=always)
+    if not any("height" in where for where in batch.places.values()):
+        account.assume("No anemometer height is taken from it", "Use --column height=COLUMN.", _like_height)
+    if "direction" not in chosen and not any(name.startswith("direction") for name in batch.values):
+        account.assume("No direction is taken from it", "Use --column direction=COLUMN.", _like_direction)
+    if batch.format.zone is None and batch.stamps.offsets is None and options.timezone is None:
+        account.assume(
+            "No zone is taken from it", "Use --timezone.", lambda text, _: bool(ZONE_WORD.search(text))
+        )
+
+
+def _like_height(heading: str, cells: Sequence[str]) -> bool:
+    """A column with one value throughout, or a line with a length."""
+    line = cells == [heading]
+    return one_value(2, 300)(heading, cells) and (
+        bool(re.search(r"\d ?(m|ft)\b", heading)) if line else len(cells) > 9
+    )
+
+
+def _like_direction(heading: str, cells: Sequence[str]) -> bool:
+    return len(set(cells)) > 2 and any(find_unit("direction", unit) for unit in bracketed(heading))
 
 
 def station_column(sheet: Sheet, options: ReadOptions) -> int | None:
@@ -123,10 +190,11 @@ def _warn_of_gales(batch: Batch) -> None:
 
 
 def plain_format(sheet: Sheet, time: TimeColumns) -> Format:
-    """Stamps open their interval if a heading says so (``TIMESTAMP_START``), or Windographer's note does."""
-    notes = fold(" ".join(cell for row in sheet.above for cell in row))
+    """Stamps open their interval if a heading says so (``TIMESTAMP_START``), or a note above the table."""
     headed = any(re.search("start|begin", fold(sheet.names[at])) for at in time.all)
-    return replace(PLAIN, stamps="start") if headed or "stamps indicate the beginning" in notes else PLAIN
+    noted = any(OPENING_STAMPS.search(fold(note)) for note in sheet.notes)
+    stamps: Literal["start"] | None = "start" if headed or noted else None
+    return Format(dialect_of(sheet).name, stamps=stamps, zone=stated_zone(sheet.notes)[0])
 
 
 def channels_of(sheet: Sheet, unit_rows: Sequence[Row], skipped: Sequence[int | None]) -> list[Channel]:
@@ -134,11 +202,41 @@ def channels_of(sheet: Sheet, unit_rows: Sequence[Row], skipped: Sequence[int | 
     units = next(
         (row for row in unit_rows if any(find_unit(v, c.strip("()[]")) for c in row for v in UNITS)), None
     )
+    dialect = dialect_of(sheet)
     return [
-        describe(at, name, units[at] if units else "")
-        for at, name in enumerate(sheet.names)
+        replace(
+            describe(at, meaning, units[at] if units else ""),
+            heading=name,
+            meaning=meaning,
+            missing=dialect.missing,
+        )
+        for at, (name, meaning) in enumerate(zip(sheet.names, dialect.headings(sheet), strict=True))
         if name and at not in skipped
     ]
+
+
+def with_speed_units(
+    sheet: Sheet, channels: list[Channel], options: ReadOptions, named: Iterable[str]
+) -> list[Channel]:
+    """Speeds whose headings have no unit take that of a column of units, or of a note above the table."""
+    if "speed" in options.units:
+        return channels
+    columns = {named_column(sheet.names, heading) for heading in named}
+
+    def with_unit(channel: Channel) -> Channel:
+        if channel.unit or not (channel.variable == "speed" or channel.column in columns):
+            return channel
+        if (beside := sheet.unit_column(channel.column, SPEEDS)) is None:
+            return replace(channel, unit=sheet.unit_above("speed", channel.column, SPEEDS)[0])
+        units = [unit for unit in distinct(sheet.text(beside))[0].to_pylist() if unit]
+        if len({find_unit("speed", unit) for unit in units}) > 1:
+            raise InputError(
+                f"{sheet.label}, column {sheet.names[beside]} mixes the units {listing(units)}. "
+                "Give a file for each."
+            )
+        return replace(channel, unit=units[0])
+
+    return list(map(with_unit, channels))
 
 
 def long_batch(

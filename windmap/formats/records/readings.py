@@ -9,6 +9,7 @@ import numpy as np
 
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
+from windmap.formats.plausibility.profiles import warn_of_levels
 from windmap.formats.records.batch import Batch
 from windmap.formats.records.channels import Channel, unit_for
 from windmap.formats.records.components import from_components, refuse_averaged
@@ -35,6 +36,9 @@ def add_channels(
             with contextlib.suppress(InputError):
                 values = _values(batch, channel, options, values_of)
                 batch.values[f"{channel.variable}:{channel.heading}"] = values
+    speeds = {f"speed:{c.heading}": c for c in channels if c.variable == "speed"} | chosen
+    levels = {name: c for name, c in speeds.items() if c.variable == "speed" and name in batch.values}
+    warn_of_levels(batch.label, [(c.label, c.height, batch.values[name]) for name, c in levels.items()])
     if "speed" in chosen and (height := chosen["speed"].height):
         for station in batch.stations:
             batch.places[station] = batch.places.get(station, {}) | {"height": height}

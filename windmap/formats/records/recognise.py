@@ -108,7 +108,7 @@ def _read(content: Content, options: ReadOptions) -> tuple[list[Batch], list[Wro
         if netcdf.is_netcdf(content):
             return [_with_values(batch) for batch in netcdf.read_netcdf(content, options)], []
         score = partial(header_score, options=options)
-        opened = modelled.json_sheets(content) or open_table(content, options, score)
+        opened = modelled.json_sheets(content) or open_table(ghcnh.without_quotes(content), options, score)
         if isinstance(opened, Text):
             if batch := weather_files.read_epw(opened, options):
                 return [batch], []

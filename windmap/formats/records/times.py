@@ -1,5 +1,6 @@
 """The time of each row of a sheet, from one column or from several."""
 
+import logging
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -11,18 +12,21 @@ from numpy.typing import NDArray
 
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
+from windmap.formats.records.zones import stated_zone
 from windmap.formats.tables.delimited import refuse_overlong
 from windmap.formats.tables.header import Row, is_numeric
 from windmap.formats.tables.headings import bracketed, find_column, fold, key, named_column, no_column
 from windmap.formats.tables.numbers import Cells, Mask, distinct, matches, parse_numbers
 from windmap.formats.tables.sheet import Sheet
 from windmap.formats.tables.sources import WrongKindError
-from windmap.formats.tables.spellings import read_clock, read_date, read_offset
-from windmap.formats.tables.stamps import DAY, UNREADABLE, Stamps, parse_stamps
+from windmap.formats.tables.spellings import ORDERS, read_clock, read_date, read_offset
+from windmap.formats.tables.stamps import DAY, EPOCH_ORDINAL, UNREADABLE, Stamps, parse_stamps
+
+log = logging.getLogger(__name__)
 
 BOTH = (
-    "timestamp datetime dateandtime datetimestamp validtime 일시 관측일시 관측시각 tm yymmddhhmi zeitstempel "
-    "epoch unixtime localdate yyyymmddhh"
+    "timestamp datetime dateandtime timeanddate datetimestamp validtime 일시 관측일시 관측시각 tm "
+    "yymmddhhmi zeitstempel epoch unixtime localdate yyyymmddhh"
 )
 DATE = "date yyyymmdd yymmdd datum messdatum fecha 날짜 일자 년월 yearmonth"
 CLOCK = "time zeit uhrzeit tijd heure hora 시간 시각 hhmm"
@@ -43,6 +47,7 @@ SHORT_PARTS = {
     "second": "sec ss",
 }
 DAY_OF_YEAR = "doy dayofyear julianday jday yday"
+COUNTER = r"^\d+([.,]\d+)?$"
 WHOLE_PART = r"^\d\d?([.,]0+)?$"
 # What stands under the blank heading of pandas' index when that holds dates, and not row numbers.
 INDEX_OF_DATES = r"^(\d{8,14}|\d{4}-\d\d.*|[2-5]\d{4}[.,]\d+)$"
@@ -88,6 +93,8 @@ def find_time(sheet: Sheet, options: ReadOptions) -> TimeColumns:
     dated = [at for at in candidates if not _all_match(sheet, at, r"^\d{1,4}($|:)")]
     clocks = [at for at in candidates if at not in dated] + _clocks_by_look(sheet)
     clock = hour if hour and given["time"] not in clocks else clocks[:1]
+    if dated and dated[0] not in given.values():
+        dated[0] = _written_date(sheet, dated[0])
     if dated:
         return TimeColumns(dated[:1], [] if _has_clock(sheet, dated[0]) else clock)
     if "year" in parts and (day := _day_of_year(sheet, parts)) is not None:
@@ -106,6 +113,26 @@ def find_time(sheet: Sheet, options: ReadOptions) -> TimeColumns:
             f"{_sample(sheet, candidates[0])[0]!r}. Add dates, or name them with --column date=COLUMN."
         )
     raise WrongKindError(no_column(sheet.label, "time", sheet.names, options))
+
+
+def _written_date(sheet: Sheet, column: int) -> int:
+    """A counter of seconds may start from any year, so a written date beside it wins unless they agree."""
+    if not _all_match(sheet, column, COUNTER) or _all_match(sheet, column, r"^(19|20)\d\d[01]\d[0-3]\d"):
+        return column
+    written = next((at for at in range(len(sheet.names)) if _looks_dated(sheet, at)), None)
+    if written is None:
+        return column
+    count = float(_sample(sheet, column)[-1].replace(",", "."))
+    day = re.split(r"[ t](?=\d+:)", _sample(sheet, written)[-1].lower())[0]
+    days = [date[0].toordinal() - EPOCH_ORDINAL for order in ORDERS if (date := read_date(day, order))]
+    if not any(abs(count / scale - day) < 2 for scale in (DAY, 1000 * DAY) for day in days):
+        log.info(
+            "%s: the time is read from %s, and not from the counter %s.",
+            *(sheet.label, sheet.names[written], sheet.names[column]),
+        )
+        return written
+    # Unix time tells the zone, but a logger that states a zone of its own may count on that clock.
+    return column if stated_zone(sheet.notes)[0] is None else written
 
 
 def _first(sheet: Sheet, spellings: str) -> int | None:

@@ -1,8 +1,10 @@
 """Stamps put on one clock that keeps no summer time."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 import pandas as pd
@@ -12,10 +14,43 @@ from windmap.formats.records.batch import HOUR, Batch
 from windmap.formats.tables.spellings import read_offset
 from windmap.formats.tables.stamps import DAY, Seconds
 
+ZONE_WORD = re.compile(
+    r"time ?zone|zeitzone|tijdzone|fuseau|zona horaria|fuso|시간대|时区|\b(tz|utc offset)\b", re.I
+)
+# Hours, then minutes or decimals.
+HOURS = r"\s*([+−-]?)\s*(\d\d?)(?::?([0-5]\d)|([.,]\d+))?(?![\d/-])"
+
+
+def stated_zone(notes: Sequence[str]) -> tuple[str | None, list[str]]:
+    """The one zone that the lines above a table give, as ``--timezone`` takes it, and those lines.
+
+    >>> stated_zone(["Time sync: UTC +5,5 hrs", "Exported 2024-01-01 12:00 UTC"])[0]
+    '+05:30'
+    """
+    found = {}
+    for note in notes:
+        # The zone of one instant, such as that of an export, is not the table's.
+        text = re.sub(r"\d:\d\d\S*\s*\(?(UTC|GMT)\S*", "", note, flags=re.I)
+        label = ZONE_WORD.search(text)
+        rest = text[label.end() :] if label else ""
+        named = re.search(r"[A-Z]\w+/[\w/-]+", rest)
+        offset = re.search(rf"\b(?:UTC|GMT)(?=\s*[+−-]){HOURS}", text, re.I) or re.match(
+            rf"[:=\s]+{HOURS}", rest
+        )
+        if named and named[0] in available_timezones():
+            found[note] = named[0]
+        elif offset and int(offset[2]) <= 14:
+            hours = int(offset[2]) + int(offset[3] or 0) / 60 + float((offset[4] or "0").replace(",", "."))
+            found[note] = spell_offset(hours if offset[1] in "+" else -hours)
+        elif re.search(r"\b(UTC|GMT)\b", text) and not offset and not re.search("local|offset", text, re.I):
+            found[note] = spell_offset(0)
+    return (next(iter(found.values())), list(found)) if len(set(found.values())) == 1 else (None, [])
+
 
 def on_standard_time(batch: Batch, timezone: str | None) -> Batch:
     """The batch on the winter time of its own zone, or else of ``timezone``, which its format then states."""
     stamps, seconds = batch.stamps, batch.stamps.seconds
+    timezone = batch.format.zone if timezone is None else timezone
     zone = _zone(timezone) if timezone is not None else None
     # Dates name days, and stay as they are whatever the clocks do.
     dates = stamps.precision != "clock" or not (seconds % DAY).any()
@@ -32,7 +67,7 @@ def on_standard_time(batch: Batch, timezone: str | None) -> Batch:
         seconds = seconds if dates else _as_utc(batch, zone, offset) + offset
     else:
         offset = zone
-    format = replace(batch.format, utc_offset=offset / HOUR)
+    format = replace(batch.format, utc_offset=offset / HOUR, zone=None)
     return replace(batch, format=format, stamps=replace(stamps, seconds=seconds, offsets=None))
 
 

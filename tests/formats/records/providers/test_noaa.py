@@ -71,13 +71,39 @@ def ghcnh(*rows, time="DATE"):
     ("quality", "source", "kept"),
     [("", 220, True), (1, 220, True), (4, 343, True), (5, 343, True), (9, 313, True), (6, 220, True),
      (2, 220, False), (3, 343, False), (6, 313, False), (7, 346, False), (5, 223, False), (5, 348, False),
-     ("L", 343, False), ("f", 220, False)],
+     ("L", 343, False), ("f", 220, False), *((letter, 343, True) for letter in "AUPIMR")],
 )  # fmt: skip
 def test_ghcnh_quality_codes_go_by_their_source(read, quality, source, kept):
     text = ghcnh(
         "2020-01-01T01:00:00|2|N|1|FM12|220|90", f"2020-01-01T02:00:00|3|N|{quality}|FM12|{source}|90"
     )
     assert_allclose(read(text)["speed"][0], [2, 3 if kept else nan])
+
+
+@pytest.mark.parametrize("remark", ['"RMK AO2', "PK WND|27030/15|x", 'a "b" c'])
+def test_a_bad_cell_in_ghcnh_loses_one_value(read, remark):
+    rows = [
+        f"2020-01-01T0{hour}:00:00|{speed}|N|1|FM12|343|90|"
+        for hour, speed in enumerate([2, "-None", 4, 5], 1)
+    ]
+    header, *lines = ghcnh(rows[0] + remark, *rows[1:]).splitlines()
+    records = read("\n".join([header + "|REM", *lines]))
+    assert_allclose(records["speed"][0], [2, nan, 4, 5])
+    assert records.attrs["reader_notes"] == {"values that are text in place of a number": 1}
+
+
+def test_ghcnh_sources_bring_their_height_and_their_terms(read):
+    def of(*sources):
+        return read(ghcnh(*(f"2020-01-01T0{at + 1}:00:00|2|N|1|FM12|{s}|90" for at, s in enumerate(sources))))
+
+    low, usual = of(345, 343, 345), of(220, 345, 220)
+    assert low["height"].item() == 1.5
+    assert "height" not in usual.coords
+    assert_allclose([low["speed"][0], usual["speed"][0]], [[2, nan, 2]] * 2)
+    assert ["Resolution 40" in " ".join(records.attrs["credits"]) for records in (low, usual)] == [
+        False,
+        True,
+    ]
 
 
 def test_ghcnh_keeps_one_routine_report_with_wind_for_each_hour(read, starts):

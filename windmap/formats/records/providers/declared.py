@@ -2,8 +2,11 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+
+import pyarrow.compute as pc
 
 from windmap.formats.options import ReadOptions
 from windmap.formats.records.batch import Batch, Format
@@ -13,9 +16,12 @@ from windmap.formats.records.plain import channels_of, long_batch, station_colum
 from windmap.formats.records.times import data_rows, find_time
 from windmap.formats.records.units import UNITS, find_unit
 from windmap.formats.tables.headings import fold, named_column
+from windmap.formats.tables.numbers import parse_numbers
 from windmap.formats.tables.sheet import Sheet
 
 log = logging.getLogger(__name__)
+
+STRAY_TEXT = "values that are text in place of a number"
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,8 @@ class Provider:
     """Whether it has points of a grid, which are named for where they are, in place of stations."""
     units_assumed: bool = False
     """Whether other tables could have its signature, so that ``--unit`` must be heeded."""
+    stray_text: bool = False
+    """Whether text is known to turn up among its numbers, so that such a cell is only a missing value."""
     ancillary: str = ""
     """A pattern for the flags and codes that `finish` reads, which are not reported as unused."""
     prepare: Callable[[Sheet], Sheet] | None = None
@@ -75,6 +83,11 @@ def read_declared(provider: Provider, sheet: Sheet, options: ReadOptions) -> Bat
         station = station_column(sheet, options)
     channels = _declared(provider, sheet, channels_of(sheet, unit_rows, [*time.all, station]), options)
     chosen = choose(channels, options, sheet.label, logger=True, header=sheet.names)
+    for channel in chosen.values() if provider.stray_text else ():
+        cells, stray = list(sheet.columns), parse_numbers(sheet.text(channel.column), sheet.mark)[1]
+        if stray.any():
+            cells[channel.column] = pc.if_else(stray, "", cells[channel.column])
+            sheet, notes = replace(sheet, columns=cells), notes + Counter({STRAY_TEXT: int(stray.sum())})
     batch = long_batch(sheet, provider.format, time, station, chosen, options, channels, provider.by_position)
     batch.notes += notes
     batch.no_direction_at(*provider.no_direction)

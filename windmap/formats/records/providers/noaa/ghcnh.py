@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -11,11 +12,28 @@ from windmap.formats.records.providers.declared import Column, Provider
 from windmap.formats.records.providers.noaa.reports import HOURLY, one_report_an_hour, zero_at_calm
 from windmap.formats.tables.numbers import Cells, Mask, matches
 from windmap.formats.tables.sheet import Sheet
+from windmap.formats.tables.sources import Content
 
 FILE_NAME = re.compile(r"(?<![A-Z\d])[A-Z]{2}(?=.{0,5}\d\d)[A-Z\d-]{9}(?![A-Z\d])")
 CODES = "(measurementcode|qualitycode|qcflag|reporttype|sourcecode|sourcestationid)$"
 # By quality code, the sources in which it rejects a value. Each source brought its own codes.
 REJECTING_SOURCES = {"^[67]": r"^3(1[3-9]|[23]\d|4[0-6])", "^5": "^(22[0-3]|34[78])"}
+# Any other letter names a check of NOAA's that the value failed. These say accepted or corrected.
+FAILED_CHECK = r"(^|[;,])(?:[a-z]|[B-HJ-LNOQSTV-Z])"
+# The US Climate Reference Network, and the height (m) of its anemometers.
+LOW_SOURCE, LOW_HEIGHT = "^345", 1.5
+RESTRICTED_SOURCES = "^22[0-3]"
+RESOLUTION_40 = (
+    "Some GHCNh reports (sources 220 to 223) are under WMO Resolution 40, which limits their commercial "
+    "redistribution"
+)
+
+
+def without_quotes(content: Content) -> Content:
+    """NOAA quotes no cell, so a quotation mark in its free text opens nothing."""
+    header = content.data[: 2**15].partition(b"\n")[0]
+    unquoted = b"_quality_code|" in header.lower() and b'"' not in header
+    return replace(content, data=content.data.replace(b'"', b"'")) if unquoted else content
 
 
 def _trimmed(sheet: Sheet) -> Sheet:
@@ -26,7 +44,12 @@ def _trimmed(sheet: Sheet) -> Sheet:
         sheet.columns[station], r"\S"
     ).any():
         kept.remove(station)
-    return replace(sheet, names=[sheet.names[at] for at in kept], columns=[sheet.columns[at] for at in kept])
+    # A bar in the remarks moves only the cells after them.
+    remarks = sheet.find("rem", "remarks")
+    harmless = remarks is not None and not any(key.startswith(read) for key in sheet.keys[remarks:])
+    ragged = {line: surplus for line, surplus in sheet.ragged.items() if surplus < 0 or not harmless}
+    names, columns = [sheet.names[at] for at in kept], [sheet.columns[at] for at in kept]
+    return replace(sheet, names=names, columns=columns, ragged=ragged)
 
 
 def _codes(sheet: Sheet, heading: str) -> Cells:
@@ -35,8 +58,7 @@ def _codes(sheet: Sheet, heading: str) -> Cells:
 
 def _rejected(sheet: Sheet, heading: str) -> Mask:
     quality, source = _codes(sheet, f"{heading}qualitycode"), _codes(sheet, f"{heading}sourcecode")
-    # A letter names a check of NOAA's that the value failed.
-    rejected = matches(quality, r"^[23]|(^|[;,])[A-Za-z]") & ~matches(quality, "^(NA|nan|NaN|None|null)$")
+    rejected = matches(quality, f"^[23]|{FAILED_CHECK}") & ~matches(quality, "^(NA|nan|NaN|None|null)$")
     for code, sources in REJECTING_SOURCES.items():
         rejected |= matches(quality, code) & matches(source, sources)
     return rejected
@@ -55,7 +77,25 @@ def _finish(sheet: Sheet, batch: Batch) -> None:
     for variable, at in GHCNH.held(sheet).items():
         rejected = _rejected(sheet, sheet.keys[at])
         batch.values[variable] = batch.without(batch.values[variable], rejected, FAILED_QUALITY)
+    sources = _codes(sheet, "windspeedsourcecode")
+    if "speed" in batch.values:
+        _on_one_height(batch, matches(sources, LOW_SOURCE))
+    if matches(sources, RESTRICTED_SOURCES).any():
+        batch.notices.append(RESOLUTION_40)
     one_report_an_hour(batch, _codes(sheet, "windspeedreporttype"))
+
+
+def _on_one_height(batch: Batch, low: Mask) -> None:
+    """A station with most of its wind from the low anemometer has that height. The other wind is left out."""
+    measured = ~np.isnan(batch.values["speed"])
+    lows, speeds = (
+        np.bincount(batch.index, rows, len(batch.stations)) for rows in (low & measured, measured)
+    )
+    mostly_low = lows > speeds / 2
+    other = low != mostly_low[batch.index]
+    batch.values["speed"] = batch.without(batch.values["speed"], other, "speeds from another height")
+    for station in compress(batch.stations, mostly_low):
+        batch.places[station] = batch.places.get(station, {}) | {"height": LOW_HEIGHT}
 
 
 GHCNH = Provider(
@@ -73,6 +113,7 @@ GHCNH = Provider(
     missing=(-9999, -999.9),
     no_direction=(999,),
     ancillary=CODES,
+    stray_text=True,
     prepare=_trimmed,
     finish=_finish,
 )
