@@ -13,11 +13,11 @@ from windmap.formats.tables.headings import BRACKETS, bracketed, fold, key, list
 log = logging.getLogger(__name__)
 
 SPELLINGS = {
-    "speed": "speed windspeed ws wspd wspeed windspd spd wind windvelocity ff 풍속 anem anemometer "
-    "windgeschwindigkeit geschwindigkeit windsnelheid vitesse velocidad velocidade "
+    "speed": "speed windspeed ws wspd wspeed windspd spd wind windvelocity ff 풍속 anem "
+    "anemometer windgeschwindigkeit geschwindigkeit windsnelheid vitesse velocidad velocidade "
     "velocità vindhastighed vindhastighet 风速 風速",
-    "direction": "direction winddirection wd wdir winddir dir windfromdirection 풍향 vane "
-    "windrichtung richtung windrichting dirección direccion direção direzione vindretning vindriktning 风向 風向",
+    "direction": "direction winddirection wd wdir winddir dir windfromdirection 풍향 vane windrichtung "
+    "richtung windrichting dirección direccion direção direzione vindretning vindriktning 风向 風向",
     "temperature": "temperature temp airtemperature airtemp tempair tair ta drybulb drybulbtemperature 기온 "
     "temperatur temperatuur",
     "humidity": "humidity relativehumidity rh rhum relhum 습도 상대습도",

@@ -151,6 +151,9 @@ def _say_what_is_assumed(
         account.assume(taken, f"{hint}See --unit.", tells_of_unit(SPEEDS), always=always)
     if not any("height" in where for where in batch.places.values()):
         account.assume("No anemometer height is taken from it", "Use --column height=COLUMN.", _like_height)
+    if speed.height:
+        mend = "If they are above the instrument, give the true height in a station list."
+        account.assume("The headings' heights taken as above the ground", mend, _like_offset)
     if "direction" not in chosen and not any(name.startswith("direction") for name in batch.values):
         account.assume("No direction is taken from it", "Use --column direction=COLUMN.", _like_direction)
     if batch.format.zone is None and batch.stamps.offsets is None and options.timezone is None:
@@ -164,6 +167,12 @@ def _like_height(heading: str, cells: Sequence[str]) -> bool:
     line = cells == [heading]
     return one_value(2, 300)(heading, cells) and (
         bool(re.search(r"\d ?(m|ft)\b", heading)) if line else len(cells) > 9
+    )
+
+
+def _like_offset(heading: str, cells: Sequence[str]) -> bool:
+    return bool(
+        re.search(r"(window|instrument|lidar|platform) height\D*[1-9]|height offset\D*[1-9]", fold(heading))
     )
 
 

@@ -123,6 +123,8 @@ def _written_date(sheet: Sheet, column: int) -> int:
     if written is None:
         return column
     count = float(_sample(sheet, column)[-1].replace(",", "."))
+    if count < DAY:
+        return written
     day = re.split(r"[ t](?=\d+:)", _sample(sheet, written)[-1].lower())[0]
     days = [date[0].toordinal() - EPOCH_ORDINAL for order in ORDERS if (date := read_date(day, order))]
     if not any(abs(count / scale - day) < 2 for scale in (DAY, 1000 * DAY) for day in days):
