@@ -81,6 +81,9 @@ def test_a_disk_that_fills_at_any_point_leaves_the_old_file(name, tmp_path):
         with pytest.raises(WriteError, match=f"^Could not write .*{name}: .* Free"), file_size_limit(limit):
             WRITERS[name](tmp_path / name)
         assert content(tmp_path) == before
+    if not name.endswith("xlsx"):  # Its rows pass through a larger file.
+        with file_size_limit(size + 100):
+            WRITERS[name](tmp_path / name)
 
 
 @pytest.mark.parametrize("name", [name for name in WRITERS if not name.endswith(("csv", "gz"))])

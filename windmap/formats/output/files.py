@@ -101,8 +101,9 @@ def replacing(path: StrPath, *, read_back: bool = True) -> Iterator[Path]:
             if not is_failed_write(error, draft):
                 raise
             with explained(path):
+                # The system's own reason is plainer than a library's, which may have cut its file back.
                 for part in draft.parent.iterdir():
-                    check_room(part)
+                    check_room(part, spare_bytes=2**16)
             raise write_error(path, error) from error
         with explained(path):
             parts = [draft, *(part for part in draft.parent.iterdir() if part != draft)]

@@ -8,17 +8,14 @@ from contextlib import closing
 from pathlib import Path
 from xml.parsers import expat
 
-# More than a block of any disk, so that writing it needs a new one.
-_SPARE_BYTES = 2**16
 
-
-def check_room(path: Path) -> None:
-    """Raise the error that the file's writer would have met, if the file could not have been any longer."""
+def check_room(path: Path, spare_bytes: int = 0) -> None:
+    """Raise the error that the file's writer would have met, if it cannot grow past the spare bytes."""
     size = path.stat().st_size
     with path.open("ab", buffering=0) as file:
         try:
             # A write that only partly fits does not fail, but the next does.
-            file.write(bytes(_SPARE_BYTES))
+            file.write(bytes(spare_bytes))
             file.write(b"\0")
         finally:
             file.truncate(size)

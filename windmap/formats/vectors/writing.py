@@ -11,7 +11,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from pyogrio import vsi_rmtree, write_dataframe
+from pyogrio import read_info, vsi_rmtree, write_dataframe
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from windmap.errors import InputError
@@ -70,6 +70,9 @@ def _write_layer(features: pd.DataFrame, path: Path, driver: str, layer: str) ->
         except (DataSourceError, DataLayerError):
             _check_format(features, path, driver)
             raise
+    # A layer that SQLite had no room for is rolled back, and leaves a sound file without it.
+    if driver == "GPKG" and read_info(path, layer)["features"] != len(features):
+        raise DataLayerError(f"The layer {layer} lacks features.")
 
 
 def _check_format(features: pd.DataFrame, path: Path, driver: str) -> None:
