@@ -81,7 +81,7 @@ def test_a_disk_that_fills_at_any_point_leaves_the_old_file(name, tmp_path):
         with pytest.raises(WriteError, match=f"^Could not write .*{name}: .* Free"), file_size_limit(limit):
             WRITERS[name](tmp_path / name)
         assert content(tmp_path) == before
-    if not name.endswith("xlsx"):  # Its rows pass through a larger file.
+    if not name.endswith(("xlsx", "gpkg")):  # These need room to spare.
         with file_size_limit(size + 100):
             WRITERS[name](tmp_path / name)
 

@@ -114,7 +114,8 @@ def replacing(path: StrPath, *, read_back: bool = True) -> Iterator[Path]:
 
 
 def _prove(part: Path, read_back: bool) -> None:
-    check_room(part)
+    # SQLite takes back a step that does not fit, so its file can stop short of the limit.
+    check_room(part, spare_bytes=2**14 if part.suffix.lower() == ".gpkg" else 0)
     sync(part)
     if read_back and (fault := fault_of(part)):
         raise OSError(fault)
