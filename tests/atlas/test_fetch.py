@@ -18,7 +18,7 @@ import shapely
 from pyproj import Geod
 
 from tests.disks import content, file_size_limit
-from tests.sources.downloads.services import KMA_KEY, Station, ghcnh_file, services, speed_at  # noqa: F401
+from tests.sources.downloads.services import KMA_KEY, Station, floor_at, ghcnh_file, services, speed_at  # noqa: F401
 from windmap import Recipe, read_networks, read_records, read_stations, resolve_stations
 from windmap.atlas.fetch import fetch
 from windmap.errors import InputError
@@ -279,6 +279,9 @@ def test_files_that_were_cut_short_are_made_whole(services, tmp_path):
         os.truncate(path, path.stat().st_size - 7)
     fetch(tmp_path, **options)
     assert content(tmp_path).items() >= {(k, v) for k, v in before.items() if k != "fetched.json"}
+    (text := tmp_path / "ghcnh/GHCNh_KSM0000TEXT_2021.psv").write_bytes(edit := b"STATION|DATE\n")
+    fetch(tmp_path, **options)
+    assert text.stat().st_size > 1000 and (tmp_path / f"{text.stem}-yours-1.psv").read_bytes() == edit
 
 
 def test_a_second_fetch_into_one_folder_is_refused(cli, services, tmp_path):
@@ -317,6 +320,17 @@ def test_depth_comes_unasked_only_with_sea_and_is_no_cause_to_fail(cli, services
     assert Recipe.read(tmp_path / "recipe.toml").dem and "ETOPO" in (tmp_path / "CREDITS.md").read_text(
         "utf-8"
     )
+
+
+def test_screen_takes_the_fetched_depth(cli, jeju_atlas, tmp_path):
+    fetch(tmp_path, bounds="126,33.1,127.1,33.7", only="depth")
+    depth = -floor_at(*np.meshgrid(np.linspace(126, 127.1), np.linspace(33.1, 33.7)))
+    command = "screen", jeju_atlas, "--surface", "sea", "--depth", tmp_path / "etopo-depth.tif"
+    areas = []
+    for limit in (np.median(depth), depth.max() + 10):
+        assert cli(*command, "--max-depth", limit, "-o", tmp_path / "sea.csv").code == 0
+        areas.append(pd.read_csv(tmp_path / "sea.csv")["area_km2"].sum())
+    assert areas[0] / areas[1] == pytest.approx(0.5, abs=0.1)
 
 
 def test_a_region_may_be_a_geodataframe(tmp_path):

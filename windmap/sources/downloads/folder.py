@@ -156,7 +156,7 @@ class Folder:
         for name in self.other_regions(region):
             del self._results[name]
         wanted = {file for stored in self._results.values() for file in Result(**stored["result"]).files}
-        names = {file.partition("/")[0] for file in self._written.stamps} | {STATIONS} & set(self._texts)
+        names = {file.partition("/")[0] for file in self._written.stamps} | ({STATIONS} & set(self._texts))
         for name in sorted(name for name in names - wanted if not name.startswith("nasa-power_")):
             path = self.path / name
             if name == STATIONS and path.is_file() and path.read_bytes() == self._texts.pop(name).encode():
@@ -197,18 +197,26 @@ class Folder:
                     self._written.add(path)
 
     def _mend_cut_files(self, name: str) -> None:
-        """Clear the way for fetching them again. A download shares its bytes with its link in a subfolder."""
+        """Clear the way for fetching them again."""
         files = Result(**self._results[name]["result"]).files if name in self._results else []
         if STATIONS in files and STATIONS in self._texts:
             self.write(STATIONS, self._texts[STATIONS])
         for path in chain.from_iterable(map(self._written.within, files)):
             if path.exists() and self._written.is_broken(path):
                 log.warning("%s is cut short or damaged, so it is fetched again.", path)
-                download = self.downloads / path.relative_to(self.path)
-                if download.exists() and download.samefile(path):
-                    remove(download)
                 if path.parent != self.path:
-                    remove(path)
+                    self._drop_record(path)
+
+    def _drop_record(self, path: Path) -> None:
+        """Take away a file of records, and its download if the two share their bytes."""
+        download = self.downloads / path.relative_to(self.path)
+        if download.exists() and download.samefile(path):
+            remove(download)
+        # Whole lines may be the user's own edit. They must leave the subfolder, all of which a build reads.
+        if path.read_bytes().endswith(b"\n"):
+            set_aside(path, self.path)
+        else:
+            remove(path)
 
     def write_credits(self) -> None:
         credits = dict.fromkeys(

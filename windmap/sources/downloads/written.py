@@ -48,8 +48,8 @@ class Written:
         return path.relative_to(self.folder).as_posix()
 
 
-def set_aside(path: Path) -> None:
-    names = (path.with_stem(f"{path.stem}-yours-{number}") for number in count(1))
+def set_aside(path: Path, folder: Path | None = None) -> None:
+    names = ((folder or path.parent) / f"{path.stem}-yours-{number}{path.suffix}" for number in count(1))
     kept = path.rename(next(name for name in names if not name.exists()))
     log.warning("%s is written anew. Your own version is kept as %s.", path, kept.name)
 

@@ -57,7 +57,9 @@ def refuse_stray_reference(source: Any, heights: Mapping[str, float], options: R
 def reference_records(source: Any, years: str | None, options: ReadOptions) -> xr.Dataset:
     if isinstance(source, xr.Dataset | xr.DataArray):
         # Records that say they are monthly are refused later, whatever their stamps.
-        return select_years(source if source.attrs.get("step") == "MS" else as_records(source), years)
+        if isinstance(source, xr.Dataset) and source.attrs.get("step") == "MS":
+            return source
+        return select_years(as_records(source), years)
     if not all(map(is_path, listed(source))):
         raise InputError(f"{name_of(source)} cannot be a reference. Give files, or one Dataset of records.")
     # The mast's columns are named by --speed and --direction, so these can only mean the reference's.
