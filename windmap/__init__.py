@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from windmap.formats.records.files import read_networks, read_records, write_records
     from windmap.formats.records.mast import read_columns
     from windmap.formats.records.station_list import read_stations
-    from windmap.formats.turbines.library import read_turbine, turbine_names
+    from windmap.formats.turbines.library import read_turbine, turbine_table
     from windmap.physics.shear import speed_at_height
     from windmap.physics.turbine import PowerCurve
     from windmap.pictures.report.page import write_report
@@ -66,7 +66,7 @@ __all__ = [
     "select_years",
     "speed_at_height",
     "split_radiation",
-    "turbine_names",
+    "turbine_table",
     "typical_records",
     "typical_year",
     "validate",
@@ -91,7 +91,7 @@ _MODULES = {
     "atlas.recipe": ("Recipe",),
     "formats.records.files": ("read_networks", "read_records", "write_records"),
     "formats.records.station_list": ("read_stations",),
-    "formats.turbines.library": ("read_turbine", "turbine_names"),
+    "formats.turbines.library": ("read_turbine", "turbine_table"),
     "physics.turbine": ("PowerCurve",),
     "physics.shear": ("speed_at_height",),
     "stations.checks.findings": ("check_records", "clean_records"),

@@ -29,7 +29,7 @@ FUNCTIONS = {
     "mast": "analyse_mast",
     "report": "write_report",
     "solar": "split_radiation",
-    "turbines": "turbine_names",
+    "turbines": "turbine_table",
     "site --points": "Atlas.sites",
     **{
         name: f"Atlas.{name}"

@@ -14,7 +14,7 @@ import xarray as xr
 import windmap
 from windmap import InputError
 
-SMALL = {"heights": [80], "resolution": 2000}
+SMALL = {"heights": [80], "resolution": 2000, "layers": ["mean_speed", "mwed"]}
 JEJU = {"bounds": (126.6, 33.4, 127, 33.6), "heights": [50, 80]}
 
 
@@ -94,9 +94,10 @@ def test_a_recipe_of_objects_can_be_shown_compared_and_updated(objects):
         windmap.Recipe(dem=objects["region"])
 
 
-def test_a_mast_abroad_needs_a_background(files):
+@pytest.mark.parametrize("roles", [("measured", "dem", "region"), ("measured", "dem"), ("measured",)])
+def test_a_mast_abroad_needs_a_background(files, roles):
     with pytest.raises(InputError, match="Give a background with --wind"):
-        windmap.wind_layers(**{role: files[role] for role in ("measured", "dem", "region")})
+        windmap.wind_layers(**{role: files[role] for role in roles})
 
 
 @pytest.fixture(scope="module")

@@ -33,6 +33,7 @@ from windmap.formats.objects import name_of
 from windmap.formats.options import ReadOptions
 from windmap.formats.rasters.elevation import open_elevation
 from windmap.formats.rasters.landcover import open_landcover
+from windmap.formats.rasters.raster import Raster
 from windmap.formats.rasters.wind.opening import WindRaster, open_wind
 from windmap.formats.tables.headings import PLACE_NAMES
 from windmap.formats.turbines.library import read_turbine
@@ -49,8 +50,24 @@ from windmap.stations.steps import interval_days, is_monthly
 
 log = logging.getLogger(__name__)
 
+# An input this far (m) from any part of South Korea that is mapped is of another country.
+ABROAD = 1_000_000
+
 # Names for --column and --unit that measurements, roses or power curves have, and records do not.
-_SIDE_NAMES = {*SPELLINGS, "frequency", "weibull_a", "weibull_k", "power", "thrust"} - PLACE_NAMES.keys()
+_SIDE_NAMES = {
+    *SPELLINGS,
+    "frequency",
+    "weibull_a",
+    "weibull_k",
+    "power",
+    "thrust",
+    "density",
+    "rotor",
+    "hub",
+}
+_SIDE_NAMES -= PLACE_NAMES.keys()
+# Station lists and measurements both have these columns. A table that lacks the named one ignores it.
+_SHARED_COLUMNS = ("height", "start", "end")
 
 
 @dataclass(frozen=True)
@@ -73,7 +90,7 @@ def gather(recipe: Recipe) -> Inputs:
         background = open_wind(unwrapped(recipe.wind), recipe.wind_height, recipe.reading)
     bundled_wind = not recipe.records and recipe.wind is None
     turbine, measured = _turbine(recipe), _measured(recipe, bundled_wind and method.uses_flow)
-    _refuse_without_wind(recipe, grid)
+    _refuse_without_wind(recipe, grid, surface, measured)
     listed = _listed_stations(recipe)
     stations = None if _has_no_stations(recipe, grid) else _stations(recipe, listed)
     if stations:
@@ -154,6 +171,7 @@ def _named_for(options: ReadOptions, *, side_tables: bool) -> ReadOptions:
         {name: value for name, value in named.items() if (name in own) == side_tables}
         for named, own in ((options.columns, _SIDE_NAMES), (options.units, _SIDE_NAMES | {"height"}))
     )
+    columns |= {name: value for name, value in options.columns.items() if name in _SHARED_COLUMNS}
     return replace(options, columns=columns, units=units)
 
 
@@ -171,15 +189,36 @@ def _far_from_korea(grid: Grid | None) -> bool:
     return grid is not None and distance_to_region(stations["lon"], stations["lat"], grid) > FARTHEST
 
 
-def _refuse_without_wind(recipe: Recipe, grid: Grid | None) -> None:
-    if grid is None or recipe.records or recipe.wind not in (None, NO_WIND) or not _far_from_korea(grid):
+def _refuse_without_wind(
+    recipe: Recipe, grid: Grid | None, surface: Surface, measured: pd.DataFrame | None
+) -> None:
+    """With neither records nor a background there is only Korea's wind, so the inputs must be Korean."""
+    if grid is None or recipe.records or recipe.wind not in (None, NO_WIND):
         return
-    mast = " Measurements correct a background, but cannot replace one." * bool(recipe.measured)
+    own = None if measured is None else measured[measured["source"] != korea.MEASURED_FILE.name]
+    if _far_from_korea(grid):
+        abroad = f"this region ({region_text(grid)}) lies far from it"
+        extent = "If you meant Korea, check that --bounds is west,south,east,north."
+    else:
+        extent = "Say what to map with --bounds or --region."
+        if surface.dem and _lies_far(surface.dem, grid):
+            abroad = f"{surface.dem.name} misses the region"
+        elif own is not None and len(own) and distance_to_region(own["lon"], own["lat"], grid) > ABROAD:
+            abroad = "the measurements lie far from it"
+        else:
+            return
     raise InputError(
-        f"The bundled wind covers only South Korea, and this region ({region_text(grid)}) has no other.{mast}"
-        " Give a background with --wind RASTER, which `windmap fetch` downloads, or give the records of its "
-        "stations. If you meant Korea, check that --bounds is west,south,east,north."
+        f"The bundled wind covers only South Korea, and {abroad}. Give a background with --wind "
+        "RASTER, which `windmap fetch` downloads, or give station records: terrain and measurements only "
+        f"refine those. {extent}"
     )
+
+
+def _lies_far(raster: Raster, grid: Grid) -> bool:
+    west, south, east, north = raster.bounds
+    cells = grid.probe()
+    distance = distance_to_region([(west + east) / 2], [(south + north) / 2], grid)
+    return distance > ABROAD and not raster.covers(cells.lon, cells.lat).any()
 
 
 def _has_no_stations(recipe: Recipe, grid: Grid | None) -> bool:

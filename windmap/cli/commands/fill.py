@@ -10,9 +10,11 @@ from windmap.cli.output_paths import check_outputs
 from windmap.cli.reading import with_read_options
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
-from windmap.formats.output import save_figure, together
+from windmap.formats.output import beside, replacing, save_figure, side_path, together
 
 log = logging.getLogger(__name__)
+
+SIDE_PLOT = "-scores.png"
 
 
 @with_read_options
@@ -51,8 +53,6 @@ def command(
     check_method(method)
     if not (output or score or plot):
         raise InputError("Give -o FILE to write the filled records, or --score to compare the methods.")
-    if score and output and not plot:
-        plot = output.with_name(f"{output.name.partition('.')[0]}-scores.png")
     check_outputs([output], plot, input_files([*records, *(donors or []), *(stations or [])]))
     own = with_faults_as_gaps(select_years(read_records(records, reading), years), replace_suspect)
     givers = read_records(donors, reading) if donors else None
@@ -61,15 +61,18 @@ def command(
         listed = read_stations(stations, reading) if stations else None
         sitings = place_stations([own] if givers is None else [own, givers], listed)
 
+    unpacked = output and output.with_name(output.name.removesuffix(".gz"))
+    picture = plot or (side_path(unpacked, SIDE_PLOT) if score and unpacked else None)
     with together():
         if score or plot:
             scores = score_filling(own, sitings, donors=givers, radius_km=radius, seed=seed)
             print(describe_scores(scores))
-        if plot:
+        if picture:
             from windmap.stations.filling.plot import plot_scores
 
-            save_figure(plot_scores(scores), plot)
+            with beside(unpacked, SIDE_PLOT) if unpacked and not plot else replacing(picture) as file:
+                save_figure(plot_scores(scores), file)
         if output:
             write_records(fill_gaps(own, sitings, method, donors=givers, radius_km=radius), output)
-    for path in filter(None, [output, plot]):
+    for path in filter(None, [output, picture]):
         log.info("Wrote %s.", path)

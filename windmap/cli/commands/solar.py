@@ -10,10 +10,11 @@ from windmap.cli.output_paths import check_outputs
 from windmap.cli.reading import with_read_options
 from windmap.errors import InputError
 from windmap.formats.options import ReadOptions
-from windmap.formats.output import save_figure, together
+from windmap.formats.output import beside, replacing, save_figure, side_path, together
 
 log = logging.getLogger(__name__)
 
+SIDE_PLOT = "-errors.png"
 MODELS = "erbs, udagawa, bouguer, reindl1, reindl2 or dirint (the default)."
 
 
@@ -44,21 +45,21 @@ def command(
 
     if not (output or score or plot):
         raise InputError("Give -o FILE to write the split, or --score to compare the models.")
-    if score and output and not plot:
-        plot = output.with_name(f"{output.stem}-errors.png")
     check_outputs([output], plot, input_files(files))
     split = split_radiation(select_station(read_records(files, reading), station), lat, lon, model, elevation)
     scores = split.scores() if score else None
+    picture = plot or (side_path(output, SIDE_PLOT) if score and output else None)
     with together():
-        if plot:
+        if picture:
             from windmap.stations.solar.plots import plot_errors
 
-            save_figure(plot_errors(split), plot)
+            with beside(output, SIDE_PLOT) if output and not plot else replacing(picture) as file:
+                save_figure(plot_errors(split), file)
         if output:
             write_table(split.table(), output)
     if scores is not None:
         print(describe_scores(scores))
     if output:
         log.info(f"Wrote {split.records.sizes['time']:,} intervals, split by {split.model}, to {output}.")
-    if plot:
-        log.info(f"Plotted the errors by hour and by k in {plot}.")
+    if picture:
+        log.info(f"Plotted the errors by hour and by k in {picture}.")
