@@ -47,6 +47,7 @@ KOREAN_NAMES = {
     "Cheongsong gun": "Cheongsong 청송",
     "Chinch'ŏn": "Jincheon 진천",
     "Chinju": "Jinju 진주",
+    "Dodong-ri": "Ulleung 울릉",
     "Donghae City": "Donghae 동해",
     "Eisen": "Yeongcheon 영천",
     "Gaigeturi": "Aewol 애월",
@@ -78,6 +79,11 @@ KOREAN_NAMES = {
     "Wŏnju": "Wonju 원주",
     "Yangp'yŏng": "Yangpyeong 양평",
 }
+# The seats of Korean cities and counties that GeoNames lacks. Their positions are model-labelled, and a test
+# holds them against KOSTAT's borders and townships.
+KOREAN_SEATS = Path(__file__).with_name("korean_seats.csv")
+# GeoNames puts the city of Masan, now part of Changwon, 160 km too far west.
+MISPLACED = [("KR", "Masan")]
 
 
 def script_of(name: str) -> str:
@@ -115,14 +121,13 @@ def bundle(target: Path) -> None:
         scripts[code] = {script for script, users in SCRIPTS.items() if languages & set(users.split())}
     towns = pd.DataFrame(
         names_of(town, scripts[town["countrycode"]])
-        | {
-            "lat": round(town["latitude"] * STEPS_IN_DEGREE),
-            "lon": round(town["longitude"] * STEPS_IN_DEGREE),
-            "population": town["population"],
-            "country": town["countrycode"],
-        }
+        | {"lat": town["latitude"], "lon": town["longitude"]}
+        | {"population": town["population"], "country": town["countrycode"]}
         for town in source.get_cities().values()
+        if (town["countrycode"], town["name"]) not in MISPLACED
     )
+    towns = pd.concat([towns, pd.read_csv(KOREAN_SEATS).assign(other_names="", population=0, country="KR")])
+    towns[["lat", "lon"]] = (towns[["lat", "lon"]] * STEPS_IN_DEGREE).round()
     numbers = ["lat", "lon", "population"]
     with replacing(target) as path:
         towns.astype(dict.fromkeys(numbers, "int32")).sort_values(["country", "name"]).to_parquet(

@@ -1,4 +1,5 @@
 import geopandas as gpd
+import pandas as pd
 import pytest
 
 from windmap.sources.towns import nearest_towns, towns_within
@@ -16,6 +17,28 @@ def test_a_korean_town_has_both_names_and_lies_in_its_own_county(name, local_nam
     around = [*counties[counties.contains(point)]["name"], *provinces[provinces.contains(point)]["name"]]
     assert town.local_name == local_name
     assert any(area.startswith(local_name) for area in around)
+
+
+def test_nearly_every_korean_county_has_a_town_by_the_township_of_its_name(shared):
+    towns = towns_within((124, 33, 132, 39)).query("country == 'KR'")
+    towns = gpd.GeoSeries.from_xy(
+        towns["lon"], towns["lat"], index=towns["local_name"].str.removesuffix("군"), crs=4326
+    ).to_crs(5179)
+    counties = gpd.read_file(shared / "data/korea/municipalities.geojson").to_crs(5179)
+    townships = pd.read_csv(shared / "data/siting/townships-2013.csv")
+    centres = gpd.GeoSeries.from_xy(
+        townships["lon"], townships["lat"], index=townships["name"], crs=4326
+    ).to_crs(5179)
+    lacking = []
+    for county in counties[counties["name"].str.endswith(("군", "시"))].itertuples():
+        name = county.name[:-1]
+        own = towns[towns.index.str.startswith(name) & (towns.distance(county.geometry) < 2000)]
+        if own.empty:
+            lacking.append(name)
+        elif f"{name}읍" in centres:
+            assert min(own.distance(centre).min() for centre in centres[[f"{name}읍"]]) < 10_000, name
+    # The seats of these bear other names, and Wanju's stood in Jeonju until 2012.
+    assert sorted(lacking) == ["달성", "옹진", "완주", "울주", "청원", "칠곡"]
 
 
 def test_the_largest_town_comes_first_and_has_its_own_spelling():
