@@ -109,6 +109,12 @@ class Page:
             return [...pen.getImageData(map.width / 2 + right, map.height / 2 + down, 1, 1).data]"""
         return self.driver.execute_script(script, self.find("map"), right, down)[:3]
 
+    def picture(self):
+        return self.driver.execute_script("return arguments[0].toDataURL()", self.find("map"))
+
+    def offers(self):
+        return self.find("matches").find_elements("tag name", "button")
+
     def colour_at_centre(self):
         return "rgba({}, {}, {}, 1)".format(*self.pixel())
 
@@ -142,6 +148,29 @@ def page(driver):
 @pytest.fixture(scope="session")
 def jeju_report(jeju_atlas, tmp_path_factory):
     return write_report(shutil.copytree(jeju_atlas, tmp_path_factory.mktemp("report") / "jeju"))
+
+
+@pytest.fixture
+def phone(driver):
+    """The smallest in common use."""
+    command = driver.execute_cdp_cmd
+    screen = {"width": 320, "height": 640, "deviceScaleFactor": 2, "mobile": True}
+    command("Emulation.setDeviceMetricsOverride", screen)
+    command("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    yield
+    command("Emulation.setTouchEmulationEnabled", {"enabled": False})
+    command("Emulation.clearDeviceMetricsOverride", {})
+
+
+@pytest.fixture(scope="session")
+def counties(shared):
+    return shared / "data/korea/municipalities.geojson"
+
+
+@pytest.fixture(scope="session")
+def korea_report(korea_atlas, counties, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report") / "korea"
+    return write_report(shutil.copytree(korea_atlas, folder, copy_function=os.symlink), zones=counties)
 
 
 @pytest.fixture

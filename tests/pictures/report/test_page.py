@@ -12,6 +12,7 @@ from windmap.physics.layers import PERIOD_LAYERS
 from windmap.physics.lognormal import CLASS_NAMES
 from windmap.pictures.report import cell_map as report_map
 from windmap.pictures.report.page import write_report
+from windmap.pictures.report.wording import plain
 from windmap.store.manifest import read_manifest
 
 
@@ -112,11 +113,14 @@ def test_the_page_repeats_the_manifest_and_users_text_stays_text(page, atlas, am
     page.click(40, 40)
     for name in ("whereabouts", "inputs", "credits", "warnings", "measured", "measured-places"):
         assert text in page.find(name).text
-    assert text in page.search("<b>x</b>")
+    page.search("<b>x</b>")
     assert text in page.find("matches").text
+    page.offers()[0].click()
+    page.wait()
+    assert text in page.find("found").text and text in page.find("subject").text
     page.visit(page.address + "#layer=<b>x</b>")
     assert "<b>x</b>" in page.find("found").text
-    assert all(limit in page.find("limits").text for limit in manifest["limits"])
+    assert all(plain(limit) in page.find("limits").text for limit in manifest["limits"])
     assert all(f"{row['speed_rmse']:.2f}" in page.find("validation").text for row in manifest["validation"])
     rows = page.find("coefficients").text.replace("−", "-").splitlines()[2:]
     shown = {term: float(value) for term, value, _ in (row.rsplit(" ", 2) for row in rows)}
@@ -125,9 +129,8 @@ def test_the_page_repeats_the_manifest_and_users_text_stays_text(page, atlas, am
     assert [chart.get_property("naturalWidth") > 0 for chart in charts] == [True] * 4
 
 
-def test_korea_fits_15_mb_and_its_intervals_and_roses_are_those_of_site(page, korea_atlas, tmp_path):
-    folder = shutil.copytree(korea_atlas, tmp_path / "korea", copy_function=os.symlink)
-    report = write_report(folder)
+def test_korea_fits_15_mb_and_its_intervals_and_roses_are_those_of_site(page, korea_report):
+    folder, report = korea_report.parent, korea_report
     assert report.stat().st_size <= 15e6
     page.open(report)
     assert "thinned" not in page.find("explorer").text
@@ -214,40 +217,81 @@ def test_the_papers_method_says_first_that_it_reads_low(page, tmp_path):
     assert "assumed, not measured" in page.find("verdict").text
 
 
-def test_a_phone_needs_no_sideways_scrolling_and_fingers_work_the_map(page, jeju_report):
-    command = page.driver.execute_cdp_cmd
-    command(
-        "Emulation.setDeviceMetricsOverride",
-        {"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": True},
-    )
-    command("Emulation.setTouchEmulationEnabled", {"enabled": True})
-    try:
-        page.open(jeju_report)
-        box = page.find("map").rect
-        assert box["width"] > 300 and box["y"] + box["height"] < 740
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+def test_a_phone_needs_no_sideways_scrolling_and_fingers_work_the_map(page, phone, jeju_report):
+    page.open(jeju_report)
+    box = page.find("map").rect
+    assert box["width"] > 270 and box["y"] + box["height"] < 640
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
-        def touch(*steps):
-            kinds = ["touchStart", *["touchMove"] * (len(steps) - 1), "touchEnd"]
-            for kind, offsets in zip(kinds, [*steps, []], strict=True):
-                fingers = [{"x": x + right, "y": y, "id": finger} for finger, right in enumerate(offsets)]
-                command("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    def touch(*steps):
+        kinds = ["touchStart", *["touchMove"] * (len(steps) - 1), "touchEnd"]
+        for kind, offsets in zip(kinds, [*steps, []], strict=True):
+            fingers = [{"x": x + right, "y": y, "id": finger} for finger, right in enumerate(offsets)]
+            page.driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
 
-        touch([0])
-        WebDriverWait(page.driver, 10, 0.02).until(lambda _: page.picked())
-        lat, lon = page.picked()
-        assert [lat, lon] == pytest.approx([33.4, 126.55], abs=0.02)
-        site = open_atlas(jeju_report.parent).site(lat=lat, lon=lon)
-        page.assert_agrees_with(site)
-        assert page.find("readout").text.startswith(f"{site['annual']['mwed']:.0f} W/m²")
-        assert page.driver.execute_script("return document.documentElement.scrollWidth") == 360
-        assert page.find("scale").text == "20 km"
-        touch([-20, 20], [-50, 50], [-100, 100])
-        WebDriverWait(page.driver, 10, 0.02).until(lambda _: page.find("scale").text == "5 km")
-        assert page.picked() == [lat, lon]
-    finally:
-        command("Emulation.setTouchEmulationEnabled", {"enabled": False})
-        command("Emulation.clearDeviceMetricsOverride", {})
+    touch([0])
+    WebDriverWait(page.driver, 10, 0.02).until(lambda _: page.picked())
+    page.wait()
+    lat, lon = page.picked()
+    assert [lat, lon] == pytest.approx([33.4, 126.55], abs=0.02)
+    site = open_atlas(jeju_report.parent).site(lat=lat, lon=lon)
+    page.assert_agrees_with(site)
+    assert page.find("readout").text == "{mwed:.0f} W/m² · {mean_speed:.2f} m/s".format(**site["annual"])
+    assert page.find("figure-mean_speed").rect["y"] < 640
+    assert page.driver.execute_script("return document.documentElement.scrollWidth") == 320
+    assert page.find("scale").text == "20 km"
+    touch([-20, 20], [-50, 50], [-100, 100])
+    WebDriverWait(page.driver, 10, 0.02).until(lambda _: page.find("scale").text == "5 km")
+    assert page.picked() == [lat, lon]
+
+
+def test_a_month_changes_the_large_figures_and_the_rose(page, jeju_report):
+    page.open(jeju_report)
+    page.search("33.54, 126.83")
+    site = open_atlas(jeju_report.parent).site(lat=33.54, lon=126.83)
+    colours = []
+    for name, month in {"January": site["months"][0], "June": site["months"][5]}.items():
+        page.choose(month=name)
+        assert page.find("intervals").text.startswith(name)
+        assert float(page.find("figure-mean_speed").text[:-4]) == pytest.approx(
+            month["mean_speed"], abs=0.00501
+        )
+        shares, speeds = np.array(re.findall(r"° (\d+) % ([\d.]+)", page.find("rose").text), float).T
+        assert np.average(speeds, weights=shares) == pytest.approx(month["mean_speed"], rel=0.02)
+        colours.append(
+            [petal.get_attribute("fill") for petal in page.find("rose").find_elements("tag name", "path")]
+        )
+    assert colours[0] != colours[1]
+
+
+def test_the_page_says_whether_the_wind_is_much_and_uses_no_jargon(page, korea_report):
+    page.open(korea_report)
+    atlas, said = open_atlas(korea_report.parent), set()
+    for lat, lon in [(37.57, 126.98), (36.0, 125.9), (37.69, 128.75), (33.2, 125.9)]:
+        page.search(f"{lat}, {lon}")
+        site = atlas.site(lat=lat, lon=lon)
+        enough = sum(
+            speed >= 6.5 for speed in (site["annual"]["mean_speed"], *site["intervals"]["mean_speed"])
+        )
+        said.add(word := page.find("meaning").text.split()[0])
+        assert word == ["Little", "Moderate", "Good", "Strong"][enough]
+    assert {"Little", "Strong"} <= said
+    text = " ".join(page.find(part).text for part in ("explorer", "validation", "limits"))
+    assert re.findall(r"(?i)\(s\)|--\w+|MWED|wind class|flags", text) == []
+
+
+def test_a_search_made_while_the_page_loads_is_kept_and_answered(page, jeju_report):
+    # The page as it stands when all but its data and its script has arrived.
+    start, script, rest = jeju_report.read_text(encoding="utf-8").partition('<script type="application/json"')
+    (half := jeju_report.with_name("half.html")).write_text(start, encoding="utf-8")
+    page.driver.get(half.as_uri())
+    assert page.find("loading").text == "Loading…"
+    page.find("search").send_keys("Seogwipo\n")
+    arrive = "document.body.append(document.createRange().createContextualFragment(arguments[0]))"
+    page.driver.execute_script(arrive, script + rest)
+    page.wait()
+    assert page.find("subject").text == "The centre of Seogwipo (서귀포)"
+    assert not page.find("loading").is_displayed()
 
 
 @pytest.mark.parametrize(

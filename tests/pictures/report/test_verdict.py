@@ -4,6 +4,7 @@ import pytest
 import rasterio
 
 from windmap import build, open_atlas, write_report
+from windmap.pictures.lines import flag_cells
 from windmap.pictures.report.verdict import verdict
 from windmap.pictures.sheets import list_sheets
 from windmap.siting.level import Level
@@ -23,14 +24,16 @@ MANY = {
 
 
 def sentence_of(folder):
-    return verdict(Level(Store(folder)), list_sheets(folder, read_manifest(folder))).sentence
+    return verdict(Level(Store(folder)), flag_cells(list_sheets(folder, read_manifest(folder)))).sentence
 
 
-def test_the_allowance_is_the_interval_of_the_median_cell_on_land(jeju_atlas, band):
+def test_the_allowance_is_the_interval_of_the_median_cell_on_land_and_at_sea(jeju_atlas, band):
     land = band(jeju_atlas / "flags_80m.tif") & 8 == 0
     error = np.median(band(jeju_atlas / "uncertainty_80m.tif")[land])
     sentence = sentence_of(jeju_atlas)
     assert f"about {np.ceil(100 * np.expm1(1.645 * error)):.0f} % higher or lower" in sentence
+    error = np.median(band(jeju_atlas / "uncertainty_80m.tif")[~land])
+    assert f"At sea, allow about {np.ceil(100 * np.expm1(1.645 * error)):.0f} %." in sentence
     # The fourth place, Hwasun, is on the mainland.
     assert "an estimate" in sentence and "only 3 places, 2 of them with a measured speed" in sentence
 

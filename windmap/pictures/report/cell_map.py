@@ -9,18 +9,20 @@ from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from windmap.field.grid import Floats, Grid
-from windmap.physics.layers import MONTH_DAYS
+from windmap.physics.layers import MONTH_DAYS, Flag
 from windmap.physics.lognormal import ECONOMIC_SPEEDS
 from windmap.physics.rose import COMPASS_POINTS
 from windmap.pictures.captions import crs_text
 from windmap.pictures.legends import legend_of
-from windmap.pictures.lines import coastline, flag_cells, lattice
+from windmap.pictures.lines import coastline, lattice
 from windmap.pictures.report import places
-from windmap.pictures.report.answers import list_answers
-from windmap.pictures.report.packing import DIGITS, Packer
-from windmap.pictures.sheets import Sheet
+from windmap.pictures.report.answers import ENOUGH_HEIGHT, ENOUGH_SPEED, count_bands, every_answer
+from windmap.pictures.report.packing import Packer
+from windmap.pictures.report.wording import LAYER_TITLES
+from windmap.pictures.sheets import Sheet, sampled
 from windmap.store.folder import Store
 
 log = logging.getLogger(__name__)
@@ -41,11 +43,11 @@ _FOLLOWS_FROM = {
 }
 
 
-def map_data(sheets: Sequence[Sheet], store: Store) -> dict[str, Any]:
+def map_data(sheets: Sequence[Sheet], store: Store, flags: NDArray[np.uint8]) -> dict[str, Any]:
+    """``flags`` is the overview that `flag_cells` gives."""
     grid, layers = sheets[0].grid, {sheet.name: _layer(sheet, sheets) for sheet in sheets}
     bands = {sheet: 1 if layers[sheet.name]["followsFrom"] else sheet.bands for sheet in sheets}
-    answers = list_answers(store)
-    step = _thinning(grid, sum(bands.values()) + sum(answer.bands for answer in answers))
+    step = _thinning(grid, sum(bands.values()) + count_bands(store))
     if step > 1:
         log.warning(
             "The atlas is too fine for one page, so the report holds one cell of each %d × %d. "
@@ -53,24 +55,27 @@ def map_data(sheets: Sequence[Sheet], store: Store) -> dict[str, Any]:
             step,
             step,
         )
-    packer = Packer()
+    packer = Packer(math.ceil(grid.width / step))
     for sheet, count in bands.items():
         if step > 1:
             log.info("Reading %s", sheet.file)
         cells = (sheet.every(step, band) for band in range(count))
         packer.add(sheet.name, sheet.height, cells, layers[sheet.name]["decimals"])
-    for answer in answers:
-        packer.add(answer.name, answer.height, answer.every(step, store), answer.decimals)
+    for answer, answer_bands in every_answer(store, step).items():
+        packer.add(answer.name, answer.height, answer_bands, answer.decimals)
+    packer.add("sea", None, [sea_cells(flags, grid, step).astype(np.float32)], 0)
     return {
         "grid": asdict(grid),
         "step": step,
         "layers": layers,
-        "packs": packer.packs,
-        "digits": DIGITS,
+        **packer.contents(),
+        "windLayer": "mean_speed" if "mean_speed" in layers else sheets[0].name,
+        "enough": {"speed": ENOUGH_SPEED, "height": ENOUGH_HEIGHT},
         "lattice": _directions(grid),
-        "coast": _path(coastline(flag_cells(sheets), grid)),
+        "coast": _path(coastline(flags, grid)),
         "crsName": crs_text(grid.crs),
         "extent": store.cells.describe(),
+        "towns": places.towns(grid),
         "stations": places.stations(store.manifest, grid),
         "measurements": places.measurements(store.manifest, grid),
         "errorLegend": asdict(places.ERROR_LEGEND),
@@ -80,10 +85,19 @@ def map_data(sheets: Sequence[Sheet], store: Store) -> dict[str, Any]:
     }
 
 
+def sea_cells(flags: NDArray[np.uint8], grid: Grid, step: int) -> NDArray[np.bool_]:
+    """Which of the `sampled` cells are sea, by an overview of the flags."""
+    rows, columns = (
+        sampled(size, step) * shrunk // size
+        for size, shrunk in zip((grid.height, grid.width), flags.shape, strict=True)
+    )
+    return flags[np.ix_(rows, columns)] & Flag.SEA.value > 0
+
+
 def _layer(sheet: Sheet, sheets: Sequence[Sheet]) -> dict[str, Any]:
     sources = _FOLLOWS_FROM.get(sheet.name, ())
     return {
-        "title": sheet.long_name,
+        "title": LAYER_TITLES.get(sheet.name, sheet.long_name),
         "units": sheet.units,
         "decimals": _DECIMALS.get(sheet.name, 2),
         "followsFrom": sources if set(sources) <= {other.name for other in sheets} else (),

@@ -1,14 +1,16 @@
-"""The stations and measurements that the report marks on its map, finds by name and lists."""
+"""The towns, stations and measurements that the report marks on its map and finds by name."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from pyproj import Transformer
 
 from windmap.field.grid import Grid
 from windmap.pictures.legends import Legend
 from windmap.pictures.lines import station_places
 from windmap.pictures.sheets import Manifest
+from windmap.sources.towns import towns_within
 
 # ColorBrewer's purples and oranges, which stand out from the greens and blues of the wind.
 ERROR_LEGEND = Legend(
@@ -16,6 +18,26 @@ ERROR_LEGEND = Legend(
     ["#5e3c99", "#c2a5cf", "#ffffff", "#fdb863", "#e66101"],
     ["over 15 % too low", "5 – 15 % too low", "within 5 %", "5 – 15 % too high", "over 15 % too high"],
 )
+# About 0.7 MB of the page.
+MOST_TOWNS = 5000
+
+
+def towns(grid: Grid) -> list[dict[str, Any]]:
+    """The largest towns on the map, largest first."""
+    east, south = grid.west + grid.width * grid.resolution, grid.north - grid.height * grid.resolution
+    to_degrees = Transformer.from_crs(grid.crs, 4326, always_xy=True)
+    rows = towns_within(to_degrees.transform_bounds(grid.west, south, east, grid.north)).to_dict("records")
+    entries = [
+        {
+            "names": [
+                name for name in (row["name"], row["local_name"], *row["other_names"].split("|")) if name
+            ],
+            "label": f"{row['name']} ({row['local_name']})" if row["local_name"] else row["name"],
+            "population": row["population"],
+        }
+        for row in rows
+    ]
+    return [entry for entry in _placed(entries, rows, grid) if entry["place"]][:MOST_TOWNS]
 
 
 def stations(manifest: Manifest, grid: Grid) -> list[dict[str, Any]]:

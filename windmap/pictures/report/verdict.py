@@ -1,15 +1,15 @@
 """The error at hub height in plain words, from the atlas's own figures."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windmap.field.heights import total_error
-from windmap.physics.layers import Flag
-from windmap.pictures.lines import flag_cells
-from windmap.pictures.sheets import Sheet, sampled
+from windmap.pictures.report.cell_map import sea_cells
+from windmap.pictures.sheets import sampled
 from windmap.siting import trust
 from windmap.siting.level import Level
 from windmap.store.manifest import no_skill
@@ -18,6 +18,7 @@ from windmap.store.measurements import LOWEST_HUB
 # With fewer separate areas than this, "nine in ten" cannot be counted.
 FEW_BLOCKS = 10
 _SAMPLED_SIDE = 200
+NO_INTERVAL = "The atlas was built without the uncertainty layer, so it gives no interval."
 
 
 class Typical(NamedTuple):
@@ -33,8 +34,10 @@ class Verdict(NamedTuple):
     details: list[str]
 
 
-def verdict(level: Level, sheets: Sequence[Sheet]) -> Verdict:
-    manifest, typical = level.store.manifest, _typical(level, sheets)
+def verdict(level: Level, flags: NDArray[np.uint8]) -> Verdict:
+    """``flags`` is the overview that `flag_cells` gives."""
+    manifest, grounds = level.store.manifest, _typical(level, flags)
+    typical = grounds[0] if grounds else None
     scores = (manifest.get("measurements") or {}).get("left_out_at_hub")
     if warning := no_skill(manifest):
         return Verdict(
@@ -50,7 +53,10 @@ def verdict(level: Level, sheets: Sequence[Sheet]) -> Verdict:
         sentence = _estimated(level, typical, scores)
     else:
         sentence = _measured(typical, scores)
-    return Verdict(sentence, [*_interval(level, typical), *_evidence(scores)])
+    if len(grounds) > 1 and level.height >= LOWEST_HUB and level.store.method.keeps_energy:
+        sentence += f" At sea, allow about {_up(grounds[1].speed - 1)}."
+    intervals = [_interval(level, ground) for ground in grounds] or [NO_INTERVAL]
+    return Verdict(sentence, [*intervals, *_evidence(scores)])
 
 
 def _assumed(level: Level, typical: Typical | None) -> str:
@@ -105,18 +111,16 @@ def _allowance(level: Level, typical: Typical) -> str:
     )
 
 
-def _interval(level: Level, typical: Typical | None) -> list[str]:
-    if typical is None:
-        return ["The atlas was built without the uncertainty layer, so it gives no interval."]
+def _interval(level: Level, typical: Typical) -> str:
     speed, energy = (
         f"from {_up(1 - 1 / factor)} below the map to {_up(factor - 1)} above it"
         for factor in (typical.speed, typical.energy)
     )
-    return [
-        f"In a typical cell {typical.ground}, the 90 % interval at {level.height:g} m runs {speed}. A little "
-        f"more wind holds much more energy, so that of the energy density runs {energy}. Half of the cells "
-        "have a wider interval."
-    ]
+    return (
+        f"{typical.ground.capitalize()}, the 90 % interval of a typical cell at {level.height:g} m runs "
+        f"{speed}. That of the energy density, which grows much faster than the speed, runs {energy}. "
+        "Half of the cells have a wider interval."
+    )
 
 
 def _evidence(scores: Mapping[str, Any] | None) -> list[str]:
@@ -139,28 +143,25 @@ def _evidence(scores: Mapping[str, Any] | None) -> list[str]:
     return [text]
 
 
-def _typical(level: Level, sheets: Sequence[Sheet]) -> Typical | None:
-    """Of the land, unless the map has none."""
+def _typical(level: Level, flags: NDArray[np.uint8]) -> list[Typical]:
+    """Of the land and then of the sea, where the map has them."""
     cells = level.store.cells
     step = math.ceil(max(cells.height, cells.width) / _SAMPLED_SIDE)
-    rows, columns = np.meshgrid(sampled(cells.height, step), sampled(cells.width, step))
+    rows, columns = np.meshgrid(sampled(cells.height, step), sampled(cells.width, step), indexing="ij")
     where = rows.ravel(), columns.ravel()
     if level.has("uncertainty"):
         error = level.values(["uncertainty"], where)["uncertainty"][0]
     elif (parts := level.error_parts(where)) is not None:
         error = total_error(parts)
     else:
-        return None
-    known, flags = np.isfinite(error), flag_cells(sheets)
-    flags = flags[where[0] * flags.shape[0] // cells.height, where[1] * flags.shape[1] // cells.width]
-    land = known & (flags & Flag.SEA.value == 0)
-    if not known.any():
-        return None
+        return []
+    sea, typical = sea_cells(flags, cells, step).ravel(), []
     unit = {"mean_speed": np.ones(1), "mwed": np.ones(1)}
-    bounds = trust.intervals(
-        level.store, unit | {"uncertainty": np.median(error[land if land.any() else known])}
-    )
-    return Typical("on land" if land.any() else "at sea", *(bounds[name][1].item() for name in unit))
+    for ground, inside in {"on land": ~sea, "at sea": sea}.items():
+        if (errors := error[inside & np.isfinite(error)]).size:
+            bounds = trust.intervals(level.store, unit | {"uncertainty": np.median(errors)})
+            typical.append(Typical(ground, *(bounds[name][1].item() for name in unit)))
+    return typical
 
 
 def _up(share: float) -> str:

@@ -1,102 +1,12 @@
-// The values of each cell. A square is one cell, or a block of them if the atlas was thinned.
-const atlas = JSON.parse(document.getElementById("atlas").textContent);
-const { grid, step } = atlas;
-const [columns, rows] = [grid.width, grid.height].map((size) => Math.ceil(size / step));
-
-const digitValues = Uint8Array.from({ length: 128 }, (_, code) => atlas.digits.indexOf(String.fromCharCode(code)));
-
-// The inverse of `_text` in packing.py, and then of deflate.
-async function inflate(text) {
-  const words = new DataView(new ArrayBuffer((4 * (text.length - 1)) / 5));
-  for (let start = 0, at = 0; start < words.byteLength; start += 4) {
-    let word = 0;
-    for (const end = at + 5; at < end; at++) word = 85 * word + digitValues[text.charCodeAt(at)];
-    words.setUint32(start, word);
-  }
-  const bytes = words.buffer.slice(0, words.byteLength - atlas.digits.indexOf(text.at(-1)));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  return new Uint8Array(await new Response(stream).arrayBuffer());
-}
-
-// The inverse of `_deflated` in packing.py.
-function signedNumbers(bytes, count) {
-  const start = Math.ceil(count / 2);
-  const large = (bytes.length - start) / 4;
-  const numbers = new Int32Array(count);
-  for (let i = 0, next = start; i < count; i++) {
-    let code = (bytes[i >> 1] >> (4 * (i & 1))) & 15;
-    if (code === 15) {
-      code = bytes[next] | (bytes[next + large] << 8) | (bytes[next + 2 * large] << 16) | (bytes[next + 3 * large] << 24);
-      next++;
-    }
-    numbers[i] = (code >>> 1) ^ -(code & 1);
-  }
-  return numbers;
-}
-
-// Whole numbers are held with a row of zeros above the map and a column of zeros to its west.
-const padded = columns + 1;
-
-// The numbers back in their cells, from the order of `_smooth_first` in packing.py.
-function inPlace(numbers, guide) {
-  const digits = new Uint8Array(numbers.length);
-  const next = new Int32Array(34);
-  for (let row = 0, index = 0; row < rows; row++) {
-    for (let above = row * padded, end = above + columns; above < end; above++, index++) {
-      const steps = Math.abs(guide[above + padded + 1] - guide[above + padded]) + Math.abs(guide[above + 1] - guide[above]);
-      next[(digits[index] = 32 - Math.clz32(steps)) + 1]++;
-    }
-  }
-  for (let count = 1; count < next.length; count++) next[count] += next[count - 1];
-  const placed = new Int32Array(numbers.length);
-  for (let index = 0; index < placed.length; index++) placed[index] = numbers[next[digits[index]]++];
-  return placed;
-}
-
-// The inverse of `_unexplained` in packing.py.
-function wholeNumbers(rest, weights, guides) {
-  const whole = new Int32Array(padded * (rows + 1));
-  const expected = new Float64Array(columns);
-  let largest = 0;
-  for (let row = 0; row < rows; row++) {
-    const [above, here] = [row * padded, (row + 1) * padded];
-    expected.fill(128);
-    guides.forEach((guide, g) => {
-      const [weight, weightAbove] = [weights[2 * g + 1], weights[2 * g + 2]];
-      for (let i = 0; i < columns; i++) {
-        expected[i] += weight * (guide[here + i + 1] - guide[here + i]) + weightAbove * (guide[above + i + 1] - guide[above + i]);
-      }
-    });
-    for (let i = 0; i < columns; i++) {
-      const predicted = Math.floor((expected[i] + weights[0] * (whole[above + i + 1] - whole[above + i])) / 256);
-      whole[here + i + 1] = whole[here + i] + predicted + rest[row * columns + i];
-      largest = Math.max(largest, whole[here + i + 1]);
-    }
-  }
-  // Half the memory, which a phone is short of.
-  return largest < 2 ** 16 ? new Uint16Array(whole) : whole;
-}
-
-const packOf = (name, height) => atlas.packs.find((pack) => pack.name === name && (pack.height ?? height) === height);
-
-function unpacked(name, height, number) {
-  const band = packOf(name, height).bands[number];
-  const unpack = async () => {
-    const [bytes, ...guides] = await Promise.all([inflate(band.data), ...band.guides.map((guide) => unpacked(...guide))]);
-    const rest = signedNumbers(bytes, columns * rows);
-    return wholeNumbers(guides.length ? inPlace(rest, guides[0]) : rest, band.weights, guides);
-  };
-  return (band.unpacked ??= unpack());
-}
+// The values of each square.
+// The first of the codes of the band "outlook" that reaches a wind farm's need; see answers.py.
+const PROBABLY_ENOUGH = 2;
 
 // A function from a square's index to its value in one stored band.
 async function bandReader(name, height, number) {
   const pack = packOf(name, height);
-  const [whole, base, scale] = [await unpacked(name, height, number), pack.bands[number].base, 10 ** pack.decimals];
-  return (index) => {
-    const value = whole[index + Math.floor(index / columns) + padded + 1];
-    return value ? (value + base) / scale : NaN;
-  };
+  const [{ whole }, base, scale] = [await unpacked(name, height, number), pack.bands[number].base, 10 ** pack.decimals];
+  return (index) => (whole[index] ? (whole[index] + base) / scale : NaN);
 }
 
 // Every band at one square, or null if the atlas has none or the square is empty.
@@ -136,6 +46,9 @@ async function reader(name, height, month) {
   }
   return bandReader(name, height, layer.months ? month : 0);
 }
+
+const valueAt = async (name, height, month, index) => (await reader(name, height, month))(index);
+const legendOf = (layer, month) => (month && layer.months) || layer.year;
 
 // The class of a legend that a value falls in.
 function rankOf(value, { breaks }) {

@@ -10,14 +10,6 @@ const AXIS_WORDS = [
 ];
 const NUMBER = String.raw`\d+(?:\.\d+)?`;
 const ANGLE = new RegExp(String.raw`^([+-]?) ?(${NUMBER})(?: ?° ?| |:|$)(?:(${NUMBER})(?: ?' ?| |:|$)(?:(${NUMBER}) ?"?)?)?$`);
-// In a web address: a pin if there is one, and else the middle of the view.
-const PINS = [
-  /.*!3d(-?[\d.]+)!4d(-?[\d.]+)/,
-  /[?&]mlat=(-?[\d.]+)&mlon=(-?[\d.]+)/,
-  /(?:[?&](?:q|query)=|\/(?:place|search)\/)(-?[\d.]+),[+ ]*(-?[\d.]+)/,
-  /^geo:(-?[\d.]+),(-?[\d.]+)/,
-];
-const VIEWS = [/(?:@|[?&]ll=)(-?[\d.]+),(-?[\d.]+)/, /#map=[\d.]+\/(-?[\d.]+)\/(-?[\d.]+)/];
 
 function plainSpelling(text) {
   let plain = text.replace(/[º˚도]|deg/g, "°").replace(/[′’‘´`분]/g, "'").replace(/[″”“초]|''/g, '"');
@@ -40,15 +32,6 @@ function readAngle(text) {
   if (!parts.length || !wellFormed || axes.size > 1 || sides.length > 1 || (sides && sign === "-")) return null;
   const size = parts.reduce((sum, part, i) => sum + part / 60 ** i, 0);
   return { value: sign === "-" || /[sw]/.test(sides) ? -size : size, axis: [...axes][0], parts: parts.length };
-}
-
-function readAddress(text) {
-  const address = text.replace(/%2c/gi, ",").replace(/%20/g, " ");
-  const [pin, view] = [PINS, VIEWS].map((patterns) => patterns.map((pattern) => address.match(pattern)).find(Boolean));
-  const [lat, lon] = (pin ?? view)?.slice(1).map(Number) ?? [];
-  if (!Number.isFinite(lat + lon)) return null;
-  const read = readDegrees({ lat, lon }, true);
-  return pin ? read : { ...read, message: `${read.message} The address has no pin, so this is the middle of its view.` };
 }
 
 // Two angles in the order of the text, or null unless there is just one way to cut it in two.
@@ -80,7 +63,11 @@ function readDegrees(usual, orderIsStated) {
 
 // { point, message }, with no point if it is off the map; or null if the text holds no coordinates.
 function readCoordinates(text) {
-  if (/^(https?:|geo:|www\.|@)|\/maps\b/i.test(text)) return readAddress(text);
+  if (isAddress(text)) {
+    const address = readAddress(text);
+    const read = address && readDegrees(address.point, true);
+    return !address || address.pinned ? read : { ...read, message: `${read.message} The address has no pin, so this is the middle of its view.` };
+  }
   // The well-known text of a point has the longitude first.
   const pair = readPair(text.replace(/^point ?\((\S+) /i, "(x $1 y "));
   if (!pair) return null;

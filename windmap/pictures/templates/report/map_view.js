@@ -2,30 +2,40 @@
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 // In pixels: the side of a square at the largest zoom, and after a search.
 const [LARGEST_SQUARE, FOUND_SQUARE] = [48, 10];
+// The map on paper, in pixels, and its dots for each.
+const PAPER = { size: [560, 380], density: 3 };
 
 class MapView {
   zoom = 1;
   centre = [grid.width / 2, grid.height / 2];
-  // { place, point, typed }: the same spot in cells and in degrees.
+  // { place, point, typed, named }: the same spot in cells and in degrees, and the match that led to it.
   picked = null;
   overlays = {};
   shading = null;
+  isSea = null;
+  // While the map is on paper, the centre and the zoom that it has on the screen.
+  onScreen = null;
   coast = new Path2D(atlas.coast);
   squares = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
 
-  constructor(canvas, scaleBar, onPick) {
-    Object.assign(this, { canvas, scaleBar, onPick });
+  constructor(canvas, scaleBar, { onPick, onMove }) {
+    Object.assign(this, { canvas, scaleBar, onPick, onMove });
     new ResizeObserver(() => this.draw()).observe(canvas);
     this.listen();
   }
 
   get size() {
-    return [this.canvas.clientWidth, this.canvas.clientHeight];
+    return this.onScreen ? PAPER.size : [this.canvas.clientWidth, this.canvas.clientHeight];
   }
 
   // Pixels per cell.
   get scale() {
     return this.zoom * Math.min(this.size[0] / grid.width, this.size[1] / grid.height);
+  }
+
+  // The cells along the shorter side, which a screen of any shape can show.
+  get span() {
+    return Math.min(...this.size) / this.scale;
   }
 
   placeOf(event) {
@@ -41,7 +51,7 @@ class MapView {
   listen() {
     // Each finger or the mouse, as it was last seen.
     const down = new Map();
-    let start = null;
+    let [start, wheelRest] = [null, null];
     const on = (name, action) => this.canvas.addEventListener(name, action, { passive: false });
     const apart = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
     on("pointerdown", (event) => {
@@ -60,16 +70,22 @@ class MapView {
       this.centre = this.centre.map((value, axis) => value + from[axis] - to[axis]);
       this.draw();
     });
-    for (const name of ["pointerup", "pointercancel"]) on(name, (event) => down.delete(event.pointerId));
+    for (const name of ["pointerup", "pointercancel"]) on(name, (event) => down.delete(event.pointerId) && !start && this.onMove());
     on("click", (event) => {
       const place = this.placeOf(event);
       if (start && onMap(place)) this.pick(place);
     });
-    on("dblclick", (event) => this.zoomBy(2, this.placeOf(event)));
+    on("dblclick", (event) => {
+      this.zoomBy(2, this.placeOf(event));
+      this.onMove();
+    });
     on("wheel", (event) => {
       if (!event.ctrlKey && !event.metaKey) return;
       event.preventDefault();
       this.zoomBy(2 ** clamp(-event.deltaY / 100, -0.5, 0.5), this.placeOf(event));
+      // Safari allows the address only a few changes a second.
+      clearTimeout(wheelRest);
+      wheelRest = setTimeout(this.onMove, 150);
     });
     on("keydown", (event) => {
       if (!ARROWS[event.key]) return;
@@ -79,17 +95,53 @@ class MapView {
     });
   }
 
-  pick(place, typed = null) {
-    this.picked = { place, point: typed ?? degreesAt(place), typed: Boolean(typed) };
+  pick(place, { point, named } = {}) {
+    this.picked = { place, point: point ?? degreesAt(place), typed: Boolean(point), named };
     this.draw();
     this.onPick();
   }
 
-  // Pick a point in degrees, and bring it to the middle, close enough to tell its cell from the next.
-  goTo(point, place = placeAt(point)) {
+  // Pick a point in degrees, and bring it to the middle: close enough to tell its cell from the next, but with land in sight.
+  goTo(point, { place = placeAt(point), named } = {}) {
+    const close = Math.max(this.scale, FOUND_SQUARE / step);
+    const withLand = (0.4 * Math.min(...this.size)) / this.cellsToLand(place);
     this.centre = place;
-    this.zoomBy(Math.max(1, FOUND_SQUARE / step / this.scale));
-    this.pick(place, point);
+    this.zoomBy(Math.min(close, withLand || close) / this.scale);
+    this.pick(place, { point, named });
+  }
+
+  cellsToLand(place) {
+    const [column, row] = squareOf(place);
+    let least = Infinity;
+    for (let index = 0; index < squareCount; index++) {
+      if (!this.isSea(index)) least = Math.min(least, ((index % columns) - column) ** 2 + (Math.floor(index / columns) - row) ** 2);
+    }
+    return Math.sqrt(least) * step;
+  }
+
+  show(centre, span) {
+    this.centre = centre;
+    this.zoomBy(this.span / span);
+    this.onMove();
+  }
+
+  showBox([low, high]) {
+    const fitting = Math.min(...this.size.map((length, axis) => (0.8 * length) / (high[axis] - low[axis])), (2 * FOUND_SQUARE) / step);
+    this.show(low.map((value, axis) => (value + high[axis]) / 2), Math.min(...this.size) / fitting);
+  }
+
+  // A browser lays out a page for printing without telling of its size, so the map takes a size of its own.
+  putOnPaper() {
+    if (this.onScreen) return;
+    const { centre, zoom, span, picked } = this;
+    this.onScreen = { centre, zoom };
+    if (picked?.place.some((value, axis) => Math.abs(value - centre[axis]) > 0.48 * span)) this.centre = picked.place;
+    this.zoomBy(zoom > 1 ? this.span / span : 1);
+  }
+
+  putOnScreen() {
+    Object.assign(this, this.onScreen, { onScreen: null });
+    this.draw();
   }
 
   // The place `fixed` stays where it is on the screen.
@@ -129,15 +181,16 @@ class MapView {
       return clamp(this.centre[axis], half, length - half);
     });
     canvas.style.touchAction = this.zoom > 1 ? "none" : "";
-    [canvas.width, canvas.height] = size.map((length) => Math.round(length * devicePixelRatio));
+    const density = this.onScreen ? PAPER.density : devicePixelRatio;
+    [canvas.width, canvas.height] = size.map((length) => Math.round(length * density));
     const pen = canvas.getContext("2d");
-    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.scale(density, density);
     pen.lineJoin = "round";
     pen.save();
     pen.transform(scale, 0, 0, scale, ...this.pixelOf([0, 0]));
     pen.rect(0, 0, grid.width, grid.height);
     pen.clip();
-    pen.imageSmoothingEnabled = scale * step * devicePixelRatio < 1;
+    pen.imageSmoothingEnabled = scale * step * density < 1;
     pen.drawImage(this.squares, 0, 0, columns * step, rows * step);
     if (this.overlays.shading && this.shading) {
       // Close up it shows no hills and only spoils the colours, so it fades.
@@ -147,6 +200,7 @@ class MapView {
     }
     Object.assign(pen, { globalAlpha: 1, globalCompositeOperation: "source-over", strokeStyle: INK, lineWidth: 0.8 / scale });
     pen.stroke(this.coast);
+    drawBorders(pen, this);
     pen.restore();
     drawMarks(pen, this);
     this.drawScale(grid.resolution / scale);
@@ -156,7 +210,8 @@ class MapView {
     const longest = 130 * metresPerPixel;
     const power = 10 ** Math.floor(Math.log10(longest));
     const metres = power * [5, 2, 1].find((size) => size * power <= longest);
-    this.scaleBar.style.width = `${metres / metresPerPixel}px`;
+    // As a share of the map, it stays true however the two are scaled.
+    this.scaleBar.style.width = `${(100 * metres) / metresPerPixel / this.size[0]}%`;
     this.scaleBar.textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
   }
 }

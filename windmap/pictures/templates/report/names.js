@@ -1,4 +1,4 @@
-// Stations and measurements by name. Hangul and its spelling in Latin letters find each other.
+// Areas, towns, measurements and stations by name. Hangul and its spelling in Latin letters find each other.
 const INITIALS = "g kk n d tt r m b pp s ss - j jj ch k t p h".split(" ");
 const VOWELS = "a ae ya yae eo e yeo ye o wa wae oe yo u wo we wi yu eu ui i".split(" ");
 const FINALS = "- k k k n n n t l k m l l l p l m p p t t ng t t k t p t".split(" ");
@@ -17,30 +17,86 @@ function sound(text) {
 }
 
 const isHangul = (text) => /\p{Script=Hangul}/u.test(text);
-const named = [
-  ...atlas.measurements.map((entry) => ({ entry, kind: "measurement" })),
-  ...atlas.stations.map((entry) => ({ entry, kind: "station" })),
-].flatMap((item) => [...item.entry.names, item.entry.label].map((name) => ({ ...item, name, key: folded(name), sound: sound(name) })));
 
-// The best first. `exact` is a whole name as typed, which goes before a reading as coordinates.
+// The word for a kind of district, which people as often leave off. 양구 and 대구 keep theirs, as one syllable is no name.
+const DISTRICT = /(?<=[가-힣]{2}) ?(?:특별자치시|특별시|광역시|시|군|구|읍|면)$|[- ](?:si|gun|gu|eup|myeon|county|city|district|municipality)$|^(?:city|county) (?:of )?/i;
+const PROVINCE = /(?<=[가-힣]{2}) ?(?:특별자치도|도)$|[- ](?:do|province)$/i;
+
+// A name in full, and then without its kind of district. Only an area may drop 도, which on a station means an island.
+function formsOf(name, isArea = false) {
+  const full = name.normalize("NFC").trim();
+  const province = isArea && PROVINCE.test(full) ? ["", "도"].map((ending) => full.replace(PROVINCE, isHangul(full) ? ending : "")) : [];
+  return [...new Set([full, full.replace(DISTRICT, ""), ...province])];
+}
+
+// In the order in which one is preferred to another of the same name.
+const places = Object.entries({ area: atlas.zones, town: atlas.towns, measurement: atlas.measurements, station: atlas.stations }).flatMap(([kind, entries]) =>
+  entries.map((entry) => ({ entry, kind })),
+);
+
+function spellingsOf({ entry, kind }) {
+  return (entry.spellings ??= [...entry.names, entry.label].map((name) => {
+    const forms = formsOf(name, kind === "area");
+    // A town has its names in both scripts, and among so many, sounds would match by chance.
+    return { name, hangul: isHangul(name), keys: forms.map(folded), sounds: kind === "town" ? [] : forms.map(sound) };
+  }));
+}
+
+// How well a name matches, the best first. Up to SOUND it is the whole name.
+const [FULL, BARE, SOUND, START, PART] = [0, 1, 2, 3, 4];
+
+function closeness(asked, { hangul, keys, sounds }) {
+  const across = asked.hangul !== hangul && asked.sounds[0] ? sounds : [];
+  if (keys[0] === asked.keys[0]) return FULL;
+  if (keys.some((key) => asked.keys.includes(key))) return BARE;
+  if (across.some((heard) => asked.sounds.includes(heard))) return SOUND;
+  if (keys[0].startsWith(asked.keys.at(-1)) || across[0]?.startsWith(asked.sounds.at(-1))) return START;
+  const [name, text] = [keys.at(-1), asked.keys.at(-1)];
+  const resembles = name.length >= 4 && (text.startsWith(name) || oneSlipApart(name, text));
+  return resembles || keys[0].includes(asked.keys[0]) ? PART : Infinity;
+}
+
+// One letter is wrong, missing or extra.
+function oneSlipApart(one, other) {
+  const [short, long] = one.length <= other.length ? [one, other] : [other, one];
+  let same = 0;
+  while (same < short.length && short[same] === long[same]) same++;
+  return short.slice(same + (short.length === long.length)) === long.slice(same + 1);
+}
+
+// The best first. A name `asTyped` goes before a reading as coordinates.
 function findNames(text) {
-  const [key, heard, hangul] = [folded(text), sound(text), isHangul(text)];
-  if (!key) return [];
-  const ranked = named.map((item) => {
-    const across = heard && hangul !== isHangul(item.name);
-    const tests = [
-      item.name === text.trim(),
-      item.key === key,
-      across && item.sound === heard,
-      item.key.startsWith(key),
-      across && item.sound.startsWith(heard),
-      item.key.includes(key),
-    ];
-    return { ...item, rank: tests.indexOf(true), exact: tests[0] };
+  const forms = formsOf(text);
+  const asked = { hangul: isHangul(text), keys: forms.map(folded), sounds: forms.map(sound) };
+  if (!asked.keys.every(Boolean)) return [];
+  const matches = places.map((place) => {
+    const rank = Math.min(...spellingsOf(place).map((spelling) => closeness(asked, spelling)));
+    const asTyped = rank === FULL && spellingsOf(place).some(({ name }) => name === text.trim());
+    return { ...place, rank, whole: rank <= SOUND, asTyped, namesDistrict: rank === FULL && forms.length > 1 };
   });
-  const best = new Map();
-  for (const item of ranked.filter(({ rank }) => rank >= 0).sort((a, b) => a.rank - b.rank || !a.entry.place - !b.entry.place)) {
-    if (!best.has(item.entry)) best.set(item.entry, item);
-  }
-  return [...best.values()];
+  const order = ({ rank, whole, entry }) => 2 * (whole ? 0 : rank) + !entry.place;
+  return matches.filter(({ rank }) => rank <= PART).sort((a, b) => order(a) - order(b));
+}
+
+// A town, its county and its station are one place if they lie this close. A village yields its name to any of them.
+const [SAME_PLACE_KM, VILLAGE] = [25, 10_000];
+
+function samePlace(one, other) {
+  if (one.kind === other.kind) return one === other;
+  return kilometresBetween(one.entry, other.entry) <= SAME_PLACE_KM || Boolean(one.entry.box && other.entry.place && inBox(one.entry.box, other.entry.place));
+}
+
+// The one place that a whole name means, or null if it may mean several or none.
+function placeMeant(matches) {
+  const whole = matches.filter((match) => match.whole);
+  const preferences = [
+    (match) => match.entry.place,
+    (match) => match.namesDistrict,
+    (match) => match.rank < SOUND,
+    (match) => match.kind !== "town" || match.entry.population >= VILLAGE,
+  ];
+  const likely = preferences.reduce((kept, prefers) => (kept.some(prefers) ? kept.filter(prefers) : kept), whole);
+  const [first] = likely;
+  if (!first || !likely.every((match) => samePlace(first, match))) return null;
+  return whole.find((match) => samePlace(match, first));
 }

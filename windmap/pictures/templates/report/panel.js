@@ -2,18 +2,23 @@
 const byId = (id) => document.getElementById(id);
 const periodName = (month) => byId("month").options[month].text;
 const compassPoint = (degrees) => atlas.compass[Math.round(degrees / 22.5) % 16];
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+// By the codes of the band "outlook".
+const OUTLOOKS = [
+  "Little wind: too little for a wind farm.",
+  "Moderate wind: probably too little for a wind farm, though the map's error leaves that open.",
+  "Good wind: probably enough for a wind farm, though the map's error leaves that open.",
+  "Strong wind: enough for a wind farm.",
+];
+// By the names of the flags.
+const DOUBTS = {
+  extrapolated: "its wind or ground is unlike that of any weather station",
+  "far from stations": "it is far from any weather station",
+  "no terrain": "the elevation map does not reach it",
+};
 
 function element(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
-
-const emptyRose = byId("compass").content.firstChild;
-
-function shape(tag, attributes, ...children) {
-  const node = document.createElementNS(emptyRose.namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
   return node;
 }
@@ -26,14 +31,22 @@ function valueText(layer, value) {
   return `${value.toFixed(layer.decimals)}\u00a0${layer.units}`.trim();
 }
 
-function showPosition({ place, point }) {
+function subjectOf({ point, named }) {
+  const titles = { town: "The centre of", station: "The cell of the weather station", measurement: "The cell of the measurement" };
+  if (named && named.kind !== "area") return `${titles[named.kind]} ${named.entry.label}`;
+  return named ? named.entry.label : capitalised(wayFromTown(point));
+}
+
+function showPosition(picked) {
+  const { place, point } = picked;
   const [x, y] = centreOf(squareOf(place));
   const metres = (value) => Number(value.toFixed(2));
-  const lines = [`Cell centre: x ${metres(grid.west + x * grid.resolution)}, y ${metres(grid.north - y * grid.resolution)}`];
+  const lines = [`The cell's centre is at x ${metres(grid.west + x * grid.resolution)}, y ${metres(grid.north - y * grid.resolution)} (${atlas.crsName}).`];
   const station = nearestTo(point, atlas.stations);
-  if (station) lines.push(`Nearest station: ${station.label}, ${station.distance}`);
-  byId("position").textContent = degreesText(degreesAt([x, y]));
-  byId("whereabouts").textContent = lines.join("\n");
+  if (station) lines.push(`Nearest weather station: ${station.label}, ${station.distance} away.`);
+  byId("subject").textContent = subjectOf(picked);
+  byId("position").textContent = `The marked cell: ${degreesText(degreesAt([x, y]))}`;
+  byId("whereabouts").textContent = lines.join(" ");
 }
 
 function showMeasurement({ point }) {
@@ -47,57 +60,57 @@ function showMeasurement({ point }) {
   byId("measured").replaceChildren("Nearest measurement: ", element("b", {}, row.label), sentences.join(""));
 }
 
-async function showIntervals({ height }, index) {
+async function showFigures({ height, month }, index) {
   const figures = [];
   for (const [name, title] of [["mean_speed", "Mean speed"], ["mwed", "Energy density"]]) {
     const layer = atlas.layers[name];
     if (!layer) continue;
-    const value = (await reader(name, height, 0))(index);
+    const [value, year] = await Promise.all([month, 0].map((period) => valueAt(name, height, period, index)));
     const bounds = (await bandsAt(`${name}_interval`, height, index))?.map((bound) => bound.toFixed(layer.decimals));
-    const interval = bounds ? `90 % interval ${bounds.join("\u00a0to\u00a0")}` : "This atlas has no interval";
-    const figure = [element("b", {}, valueText(layer, value)), element("span", { id: `interval-${name}` }, Number.isNaN(value) ? "" : interval)];
-    figures.push(element("p", {}, title, ...figure));
+    const interval = bounds ? `90\u00a0% interval ${bounds.join("\u00a0to\u00a0")}` : "This atlas has no interval";
+    const notes = [month ? `The year: ${valueText(layer, year)}. ` : "", element("span", { id: `interval-${name}` }, Number.isNaN(value) ? "" : interval)];
+    figures.push(element("p", {}, title, element("b", { id: `figure-${name}` }, valueText(layer, value)), ...notes));
   }
-  byId("intervals").replaceChildren(...(figures.length ? [element("h3", {}, `The year, ${height} m above ground`), ...figures] : []));
-  byId("trust").hidden = false;
-  const flags = atlas.layers.flags ? valueText(atlas.layers.flags, (await reader("flags", height, 0))(index)).split(", ").slice(1) : [];
-  byId("doubts").textContent = flags.length ? `Trust this cell less: ${flags.join(", ")}.` : "";
+  const title = `${month ? periodName(month) : "The year"} in this cell, ${height}\u00a0m above ground`;
+  byId("intervals").replaceChildren(...(figures.length ? [element("h3", {}, title), ...figures] : []));
 }
 
-// A petal's length is its sector's share of the time, and its colour the sector's mean speed.
-function rosePicture(shares, colours) {
-  const ring = [0.05, 0.1, 0.2, 0.25].find((size) => 4 * size >= Math.max(...shares));
-  const rings = Array.from({ length: Math.ceil(Math.max(...shares) / ring - 1e-9) }, (_, i) => (i + 1) * ring);
-  const radius = (share) => (80 * share) / rings.at(-1);
-  const at = (degrees, length) => [Math.sin, (angle) => -Math.cos(angle)].map((f) => length * f((degrees * Math.PI) / 180));
-  const text = (words, [x, y], properties = {}) => shape("text", { x, y, ...properties }, words);
-  const petals = shares.map((share, sector) => {
-    const [degrees, length] = [(360 * sector) / shares.length, radius(share)];
-    const fill = colours?.[sector] ?? "#9cc7e4";
-    return shape("path", { d: `M0,0L${at(degrees - 13, length)}A${length},${length} 0 0 1 ${at(degrees + 13, length)}Z`, fill });
-  });
-  const calmest = (shares.indexOf(Math.min(...shares)) * 360) / shares.length;
-  const picture = emptyRose.cloneNode();
-  picture.append(
-    ...rings.map((share) => shape("circle", { r: radius(share) })),
-    ...petals,
-    ...[0, 90, 180, 270].map((degrees) => text(compassPoint(degrees), at(degrees, 92), { "font-weight": "bold" })),
-    text(`${Math.round(100 * rings.at(-1))} %`, at(45 + 90 * Math.floor(calmest / 90), 94)),
-  );
-  return picture;
+// The share of the map's land, or of its sea, that has less wind over the year than a square.
+function rankAmongItsKind(read, isSea, index) {
+  const [own, sea] = [read(index), isSea(index)];
+  let [calmer, all] = [0, 0];
+  for (let other = 0; other < squareCount; other++) {
+    if (isSea(other) !== sea || Number.isNaN(read(other))) continue;
+    all++;
+    if (read(other) < own) calmer++;
+  }
+  return calmer / all;
 }
 
-async function showRose({ height }, index) {
-  if (!packOf("rose_frequency", height)) return byId("rose").replaceChildren(element("p", { className: "quiet" }, "This atlas knows no wind direction."));
-  const [shares, speeds] = await Promise.all(["rose_frequency", "rose_speed"].map((name) => bandsAt(name, height, index)));
-  if (!shares) return byId("rose").replaceChildren();
-  const line = (tag, texts) => element("tr", {}, ...texts.slice(0, speeds ? 3 : 2).map((text) => element(tag, {}, text)));
-  const lines = shares.map((share, sector) => line("td", [`${(360 * sector) / shares.length}°`, `${Math.round(100 * share)}\u00a0%`, speeds?.[sector].toFixed(1)]));
-  const legend = speeds && atlas.layers.mean_speed?.year;
-  const colours = legend ? speeds.map((speed) => legend.colours[rankOf(speed, legend)]) : null;
-  colours?.forEach((colour, sector) => (lines[sector].lastChild.style.borderRight = `10px solid ${colour}`));
-  const table = element("table", {}, element("thead", {}, line("th", ["From", "Time", "m/s"])), element("tbody", {}, ...lines));
-  byId("rose").replaceChildren(element("h3", {}, "Where the year's wind comes from"), rosePicture(shares, colours), table);
+async function showMeaning({ height }, index) {
+  const [read, isSea] = await Promise.all([reader(atlas.windLayer, height, 0), bandReader("sea", null, 0)]);
+  if (Number.isNaN(read(index))) return byId("meaning").replaceChildren("The map has no data here.");
+  const [outlook] = (await bandsAt("outlook", null, index)) ?? [];
+  const need = outlook === undefined ? [] : [element("b", {}, OUTLOOKS[outlook]), ` On land, one usually needs a yearly mean of ${atlas.enough.speed}\u00a0m/s at ${atlas.enough.height}\u00a0m. `];
+  const share = Math.floor(100 * rankAmongItsKind(read, isSea, index));
+  byId("meaning").replaceChildren(...need, `This cell is windier than ${share}\u00a0% of the ${isSea(index) ? "sea" : "land"} on this map.`);
+  const crest = atlas.layers.best_speed && !isSea(index) && (await valueAt("best_speed", height, 0, index));
+  if (crest) byId("meaning").append(` Its windiest tenth has ${valueText(atlas.layers.best_speed, crest)} over the year.`);
+}
+
+async function showDoubts({ height }, index) {
+  const flags = atlas.layers.flags ? valueText(atlas.layers.flags, await valueAt("flags", height, 0, index)).split(", ").slice(1) : [];
+  byId("doubts").textContent = flags.length ? `Trust this cell less: ${flags.map((flag) => DOUBTS[flag] ?? flag).join("; ")}.` : "";
+}
+
+async function showSummary({ height }, picked) {
+  const { text = "", best } = (await areaSummary(picked, height)) ?? {};
+  const elsewhere = best && indexOf(best) !== indexOf(picked.place);
+  const caveat = best ? [" ", element("span", { className: "quiet" }, "This goes by wind alone, not by where one may build.")] : [];
+  const button = elsewhere ? [" ", element("button", { onclick: () => view.goTo(degreesAt(best)) }, "Show the best cell")] : [];
+  byId("summary").replaceChildren(...(text ? [text, ...caveat, ...button] : []));
+  // Whoever asked for a name wants its surroundings first, and not one cell.
+  byId("summary").className = picked.named ? "first" : "";
 }
 
 async function showValues({ name: shown, height, month }, index) {
@@ -105,12 +118,18 @@ async function showValues({ name: shown, height, month }, index) {
   for (const { value: name } of byId("layer").options) {
     const layer = atlas.layers[name];
     const title = layer.title + (month && name === "wind_class" ? " of the year" : "");
-    const text = valueText(layer, (await reader(name, height, month))(index));
+    const text = valueText(layer, await valueAt(name, height, month, index));
     const cells = [element("th", {}, title), element("td", { id: `value-${name}` }, text)];
-    if (name === shown) byId("readout").textContent = `${text} ↓`;
     lines.push(element("tr", { className: name === shown ? "shown" : "" }, ...cells));
   }
   byId("values").replaceChildren(element("caption", {}, `${periodName(month)}, at ${height} m`), element("tbody", {}, ...lines));
+}
+
+// On the map itself, for a phone.
+async function showReadout({ name: shown, height, month }, index) {
+  const names = [...new Set([shown, atlas.windLayer])];
+  const texts = await Promise.all(names.map(async (name) => valueText(atlas.layers[name], await valueAt(name, height, month, index))));
+  byId("readout").textContent = texts.join(" · ");
 }
 
 async function showSeasons({ name, height, month: shown }, index) {
@@ -132,9 +151,20 @@ async function showSeasons({ name, height, month: shown }, index) {
   byId("seasons").replaceChildren(element("h3", {}, `${layer.title} by month`), element("div", {}, ...bars));
 }
 
+function clearPanel() {
+  for (const part of document.querySelectorAll("[data-answer]")) part.replaceChildren();
+  byId("welcome").hidden = false;
+  byId("evidence").hidden = true;
+}
+
+// What needs the fewest bands comes first.
 async function showPanel(choice, picked) {
-  const [column, row] = squareOf(picked.place);
-  for (const show of [showIntervals, showRose, showSeasons, showValues]) await show(choice, row * columns + column);
+  const index = indexOf(picked.place);
+  byId("welcome").hidden = true;
+  byId("evidence").hidden = false;
   showPosition(picked);
   showMeasurement(picked);
+  for (const show of [showReadout, showFigures, showMeaning, showDoubts]) await show(choice, index);
+  await showSummary(choice, picked);
+  for (const show of [showRose, showSeasons, showValues]) await show(choice, index);
 }

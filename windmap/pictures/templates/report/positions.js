@@ -1,6 +1,7 @@
 // From places, in cells from the north-west corner, to degrees and back.
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const dot = (a, b) => a.reduce((sum, value, axis) => sum + value * b[axis], 0);
+const DEGREE = Math.PI / 180;
 const onMap = ([x, y]) => x >= 0 && y >= 0 && x < grid.width && y < grid.height;
 const squareOf = (place) => place.map((value) => Math.floor(value / step));
 const lastNode = atlas.lattice.length - 1;
@@ -10,6 +11,9 @@ function centreOf([column, row]) {
   const middle = (index, size) => Math.min(index * step + Math.floor(step / 2), size - 1) + 0.5;
   return [middle(column, grid.width), middle(row, grid.height)];
 }
+
+const indexOf = (place) => dot(squareOf(place), [1, columns]);
+const placeOfIndex = (index) => centreOf([index % columns, Math.floor(index / columns)]);
 
 // The direction from the Earth's centre.
 function vectorAt([x, y]) {
@@ -64,7 +68,7 @@ function kilometresBetween(a, b) {
   return 2 * 6371 * Math.asin(Math.min(1, chord / (2 * 6371)));
 }
 
-// The nearest of some stations or measurements, with its distance.
+// The nearest of some towns, stations or measurements, with its distance.
 function nearestTo(point, entries) {
   const distances = entries.map((entry) => kilometresBetween(entry, point));
   const least = distances.reduce((a, b) => Math.min(a, b), Infinity);
