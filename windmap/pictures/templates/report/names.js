@@ -75,7 +75,8 @@ function findNames(text) {
     return { ...place, rank, whole: rank <= SOUND, asTyped, namesDistrict: rank === FULL && forms.length > 1 };
   });
   const order = ({ rank, whole, entry }) => 2 * (whole ? 0 : rank) + !entry.place;
-  return matches.filter(({ rank }) => rank <= PART).sort((a, b) => order(a) - order(b));
+  const loosest = matches.some((match) => match.whole) ? START : PART;
+  return matches.filter(({ rank }) => rank <= loosest).sort((a, b) => order(a) - order(b));
 }
 
 // A town, its county and its station are one place if they lie this close. A village yields its name to any of them.
