@@ -197,7 +197,7 @@ def _refuse_without_wind(
         return
     own = None if measured is None else measured[measured["source"] != korea.MEASURED_FILE.name]
     if _far_from_korea(grid):
-        abroad = f"this region ({region_text(grid)}) lies far from it"
+        abroad = f"that is over {FARTHEST // 1000} km from the region ({region_text(grid)})"
         extent = "If you meant Korea, check that --bounds is west,south,east,north."
     else:
         extent = "Say what to map with --bounds or --region."
