@@ -1,6 +1,7 @@
 """Every command, on a disk that fills in the last bytes of its largest file."""
 
 import shlex
+import shutil
 
 import geopandas as gpd
 import numpy as np
@@ -25,7 +26,9 @@ COMMANDS = [
     "flow hill.tif --direction 270 --height 50 --roughness 0.03 -o out/a.tif",
     "mast mast.csv --speed 10=low --speed 40=high --direction vane --method constant -o out",
     "qgis-plugin -o out/a.zip",
+    "report out/atlas",
     "screen ATLAS --within area.gpkg --available out/a.tif -o out/a.gpkg",
+    f"series ATLAS {POINT} --years 2008 -o out/a.nc",
     f"shortlist ATLAS {TURBINE} --mw 6 --top 1 --within area.gpkg -o out/a.gpkg",
     "site ATLAS --points measured.csv -o out/a.shp",
     f"site ATLAS {POINT} --plot out/a.pdf",
@@ -66,11 +69,14 @@ def test_the_earlier_output_stays(command, cli, inputs, jeju_atlas, tmp_path, mo
         jeju_atlas if word == "ATLAS" else tmp_path / word if word.startswith("out") else word
         for word in shlex.split(command)
     ]
+    if words[0] == "report":
+        shutil.copytree(jeju_atlas, words[1])
+    given = content(tmp_path).keys()
     first = cli(*words)
     assert first.code == 0, first.err
     before = content(tmp_path)
     stamps = {name: (tmp_path / name).stat().st_ino for name in before}
-    with file_size_limit(max(map(len, before.values())) - 100):
+    with file_size_limit(max(len(before[name]) for name in before.keys() - given) - 100):
         second = cli(*words)
     assert second.code == 2 and second.err.splitlines()[-1].startswith(f"Error: Could not write {tmp_path}")
     assert "Wrote" not in second.out + second.err and ".windmap" not in second.err
