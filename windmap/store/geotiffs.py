@@ -226,11 +226,10 @@ def _chunks(layers: xr.Dataset, images: list[_Image]) -> tuple[Iterator[Callable
     for name, array in data.items():
         sizes = (*array.shape[:-2], *sides)
         if not isinstance(array, da.Array):
-            arrays[name] = da.from_array(array, sizes, name=False)
-        elif "height" in layers[name].dims:
-            arrays[name] = array.rechunk((array.chunks[0], *sizes[1:]))
-        else:
-            arrays[name] = array.rechunk(sizes)
+            array = da.from_array(array, sizes, name=False)
+        elif "height" in ordered.variables[name].dims:
+            sizes = (array.chunks[0], *sizes[1:])
+        arrays[name] = array.rechunk(sizes)
     # Not optimized: fusing would copy the task that the layers share into each of them.
     graph = dict(HighLevelGraph.merge(*(array.dask for array in arrays.values())))
     rows, columns = next(iter(arrays.values())).numblocks[-2:]
@@ -242,10 +241,10 @@ def _chunks(layers: xr.Dataset, images: list[_Image]) -> tuple[Iterator[Callable
             array = arrays[image.variable]
             leading, level = [0] * (array.ndim - 2), 0
             if image.height is not None:
-                places = [(block, at) for block, size in enumerate(array.chunks[0]) for at in range(size)]
-                leading[0], level = places[image.height]
+                levels = [(block, at) for block, size in enumerate(array.chunks[0]) for at in range(size)]
+                leading[0], level = levels[image.height]
             compress = partial(image.compressed, level=level, top=row * sides[0], left=column * sides[1])
-            tasks[image.path] = (compress, (array.name, *leading, row, column))
+            tasks["windmap-tiles", image.path] = (compress, (array.name, *leading, row, column))
         return partial(dask.get, cull(ChainMap(tasks, graph), list(tasks))[0], list(tasks))
 
     places = sorted(product(range(rows), range(columns)), key=_z_order)

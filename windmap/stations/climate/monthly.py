@@ -119,7 +119,7 @@ def _monthly_sums(
     values, days = speed[present].astype(float, copy=False), reading_days(records, present)
 
     def total(term: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.bincount(cell, term, len(sitings) * len(years) * 12)
+        return np.bincount(cell, term, len(sitings) * len(years) * 12).astype(np.float64)
 
     sums = {"days": total(days), "speed": total(days * values)}
     if not is_monthly(records):
@@ -134,7 +134,7 @@ def _monthly_sums(
                 "log": total(windy * logs),
                 "log_square": total(windy * logs**2),
             }
-    unused = np.zeros_like(sums["days"], float)
+    unused = np.zeros_like(sums["days"])
     return np.reshape([sums.get(name, unused) for name in _SUMS], (len(_SUMS), len(sitings), len(years), 12))
 
 
