@@ -197,6 +197,7 @@ def test_a_unit_is_used_wherever_it_is_stated(read, text, caplog):
             "lat,lon,cf,height,rotor,Leistung\n55,8,0.3,80,90,2000",
             "not read: Leistung. Use --column rated_kw=",
         ),
+        ("lat,lon,cf,height,Anlagen\n55,8,0.3,80,4", "not read: Anlagen. Use --column turbines="),
         ("lat,lon,height,speed,Einheit\n55,8,80,4,Bft", "speed taken as m/s; not read: Einheit."),
         ("lat,lon,height,speed,Beginn\n55,8,80,4,1.6.2020", "whole years; not read: Beginn."),
     ],
@@ -210,7 +211,7 @@ def test_a_default_is_said_beside_what_went_unread(read, text, said, caplog):
     "text",
     [
         "lat,lon,cf\n55,8,0.3",
-        "lat,lon,cf,height,rated_kw,rotor_m,owner,cost\n55,8,0.3,80,2000,90,Vattenfall,120",
+        "lat,lon,cf,height,rated_kw,rotor_m,owner,cost\n55,8,0.3,80,2000,90,Vattenfall,1.2",
         "lat,lon,height,mean_speed,remark\n55,8,10,4,forest\n55,8,100,8,forest\n55.01,8,100,5,valley",
         "lat,lon,height,speed,start,end\n55,8,80,9,2020-01,2020-02\n55,8,80,6,2020-07,2020-08",
     ],

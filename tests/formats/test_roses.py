@@ -100,3 +100,32 @@ def test_a_real_tab_as_windkit_reads_it(shared):
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=rf"rose\.csv.*{message}"):
         read(text)
+
+
+def test_a_rose_by_speed_is_summed_by_direction(shared):
+    frequency, speed = read_rose(shared / "faults/rose-by-speed.csv")
+    assert (frequency[8], speed[8]) == pytest.approx((0.2, 0.3 * 4 + 0.5 * 8 + 0.2 * 12))
+    path = shared / "data/formats/floris-wind_rose.csv"
+    frequency, speed = read_rose(path)
+    rows = pd.read_csv(path)
+    assert frequency @ speed == pytest.approx(np.average(rows["ws"], weights=rows["freq_val"]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Richtung;<4;4-8;8-12\nN;1;;1\nO;0;2;0\nS;0;2;0\nW;3;6;3",
+        "speed (km/h),0,90,180,270\n7.2,1,0,0,3\n21.6,0,2,2,6\n36,1,0,0,3\nTotal,2,2,2,12",
+        "sector,speed,hours\nN,0-4,1\nN,8-12,1\nE,4-8,2\nS,4-8,1\nS,4-8,1\nW,0-4,6\nW,8-12,6",
+    ],
+)
+def test_other_layouts_of_a_rose_by_speed(tmp_path, text):
+    (tmp_path / "rose.csv").write_text(text)
+    frequency, speed = read_rose(tmp_path / "rose.csv")
+    assert frequency[8:11].sum() == pytest.approx(2 / 3)
+    assert speed == pytest.approx(6)
+
+
+def test_speeds_that_went_unread_are_named(caplog):
+    read_rose(pd.DataFrame({"direction": list("NESW"), "count": [3, 1, 1, 9], "Nopeus": [5, 4, 4, 8.5]}))
+    assert "not read: Nopeus. Use --column mean_speed=" in caplog.text

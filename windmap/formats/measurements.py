@@ -17,7 +17,7 @@ from windmap.formats.output import StrPath
 from windmap.formats.plausibility.measurements import refuse_impossible_turbines, warn_of_disagreement
 from windmap.formats.records.places import HEIGHTS, check_position, read_degrees
 from windmap.formats.records.times import order_in
-from windmap.formats.tables.headings import PLACE_NAMES, fold, key, listing, no_column
+from windmap.formats.tables.headings import PLACE_NAMES, bracketed, fold, key, listing, no_column
 from windmap.formats.tables.numbers import BLANKS, Floats, matches
 from windmap.formats.tables.quantities import Columns, open_columns
 from windmap.formats.tables.sheet import tidy_id
@@ -153,20 +153,28 @@ def _say_what_is_assumed(columns: Columns, rows: pd.DataFrame) -> None:
     metered = rows[rows["mean_speed"].isna()]
     unnamed = metered[metered["turbine"] == ""]
     hub = f"{USUAL_HEIGHT:g} m" if len(unnamed) else f"the turbine's usual one, or {USUAL_HEIGHT:g} m"
-    # What is taken for an absent column, the rows that need it, and the numbers that could have given it.
+    # What is taken for an absent column, the rows that need it, and what could have given it.
     defaults = {
-        "height": (f"Hub height taken as {hub}", metered, (10, 700)),
-        "rotor_m": ("The rotor taken as a typical one", unnamed, (10, 1000)),
-        "rated_kw": ("Rated power taken as typical of the rotor", unnamed, (0.1, 3e7)),
+        "height": (f"Hub height taken as {hub}", metered, number_from(10, 700)),
+        "rotor_m": ("The rotor taken as a typical one", unnamed, number_from(10, 1000)),
+        "rated_kw": ("The power curve taken as a typical one", unnamed, number_from(0.1, 3e7)),
+        "turbines": ("Wakes taken from the rows' positions and kind alone", metered, _counts),
     }
-    for name, (taken, needing, span) in defaults.items():
+    for name, (taken, needing, clue) in defaults.items():
         # Without a rotor, a rating would not be used.
         if name not in columns.at and len(needing) and (name != "rated_kw" or "rotor_m" in columns.at):
-            columns.account.assume(taken, f"Use --column {name}=COLUMN.", number_from(*span))
+            columns.account.assume(taken, f"Use --column {name}=COLUMN.", clue)
     if not {"start", "end"} & columns.at.keys():
         columns.account.assume(
             "The period taken as some whole years", "Use --column start=COLUMN and end.", _dated
         )
+
+
+def _counts(heading: str, cells: Sequence[str]) -> bool:
+    """Whole numbers under a heading with no unit, which do not just number the rows."""
+    if bracketed(heading) or not all(re.fullmatch(r"[0-9]{1,3}(\.0)?", cell) for cell in cells):
+        return False
+    return not (float(cells[0]) <= 1 and (np.diff(np.array(cells, float)) > 0).all())
 
 
 def _dated(heading: str, cells: Sequence[str]) -> bool:
@@ -234,6 +242,8 @@ def _number(columns: Columns, name: str) -> Floats:
         columns.refuse(name, unsure, "could be kW or MW. Put the unit in the heading, as in rated (MW).")
     what, least, most, unit = RANGES[name]
     mend = f"cannot be {what}. Give {least:g} to {most:g}{unit}, or leave it blank."
+    if name == "rated_kw":
+        columns.refuse(name, values > most, "is a farm's total, or in watts. Give one turbine's power in kW.")
     columns.refuse(name, (values < least) | (values > most), mend)
     return values.round(9)
 

@@ -46,6 +46,9 @@ def test_a_written_date_outranks_a_counter_that_disagrees(shared, read, starts):
     for first, offset in ((668995200, None), (1615680000, 0)):
         records = read(table("Päivä,timestamp,speed", [first, first + 600], [5, 6]))
         assert (starts(records)[1], records.attrs.get("utc_offset")) == ("2021-03-14 00:00", offset)
+    for names, date in (("Year,Month,Day,Hour", "2021,3,14,{}"), ("Date", "202103140{}00")):
+        rows = [f"{668995200 + 3600 * hour},{date.format(hour)},5\n" for hour in (1, 2)]
+        assert starts(read(f"Timestamp,{names},speed\n" + "".join(rows)))[0] == "2021-03-14 00:00"
 
 
 @pytest.mark.parametrize(

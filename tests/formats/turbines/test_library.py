@@ -65,6 +65,9 @@ def test_a_doubtful_unit_and_an_early_end_are_said(read, caplog):
     read("speed,power\n3,0\n12,3\n15,3\n")
     assert "taken as 3 kW" in caplog.text
     assert "ends at 15 m/s" in caplog.text
+    assert "still rising" not in caplog.text
+    read("speed,power\n3,0\n9,1000\n")
+    assert "still rising" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -158,6 +161,7 @@ THIN = 1.225 * 0.9**3
         f"speed,power\n4,60\n8,700\n14,2000\n25,2000\n26,0\n\nAir density,{THIN}",
         f"speed,power\n4,60\n8,700\n14,2000\n25,2000\n1) Measured at {THIN} kg/m³, clean blades, no shear",
         f"speed,Power at {THIN} kg/m3 [MW]\n4,0.06\n8,0.7\n14,2\n25,2",
+        f"speed,Power (kW) rho={THIN}\n4,60\n8,700\n14,2000\n25,2000",
         f"Power in kW\nWind speed,0.8,{THIN}\n4,50,60\n8,600,700\n14,2000,2000\n25,2000,2000",
         f"rho,speed,power\n0.8,8,600\n0.8,14,2000\n0.8,25,2000\n{THIN},8,700\n{THIN},14,2000\n{THIN},25,2000",
     ],

@@ -32,9 +32,10 @@ def size_fault(rated_kw: float, rotor_m: float) -> str:
         cause = "the power is in MW" if specific < 1 else "the rotor is in feet"
     else:
         cause = "that is a farm's total, or the power is in watts, or the rotor is a radius"
+    shown = f"{specific:,.0f}" if specific > 10 else f"{specific:.2f}"
     return (
-        f"{rated_kw:,g} kW on a rotor of {rotor_m:g} m is {specific:,.4g} W/m², where turbines have 100 to "
-        f"650. Most likely {cause}."
+        f"{rated_kw:,g} kW on a rotor of {rotor_m:g} m is {shown} W/m², where turbines have 100 to 650. "
+        f"Most likely {cause}."
     )
 
 
@@ -76,8 +77,8 @@ def _shape_fault(speeds: Floats, power: Floats) -> str:
     if early and (shares[running[-1]] < 0.6 or (0.2 < power.max() < 0.6 and np.ptp(shares[running]) > 0)):
         kind = "thrust coefficient, Ct" if 0.6 < power.max() < 2 else "power coefficient, Cp"
         return (
-            f"is near its highest at {HALF_POWER[0]:g} m/s and does not rise to a rating, so it lists the "
-            f"{kind}, and not power. Give the power in kW."
+            f"is near its highest at {HALF_POWER[0]:g} m/s and does not rise to a rating, so most likely it "
+            f"lists the {kind}, and not power. Give the power in kW."
         )
     if speeds[(shares >= 0.5).argmax() - 1] > HALF_POWER[1] and shares[0] < 0.5 and speeds[-1] > 30:
         return "gives half its power only in a gale. If its speeds are knots or mph, give --unit speed=UNIT."

@@ -14,10 +14,11 @@ from windmap.formats.plausibility.profiles import warn_of_levels
 from windmap.formats.records.batch import HOUR, Batch
 from windmap.formats.records.channels import Channel, unit_for
 from windmap.formats.records.dialects import dialect_of
-from windmap.formats.records.plain import channels_of, column_values, plain_format, with_speed_units
+from windmap.formats.records.plain import channels_of, column_values, plain_format
 from windmap.formats.records.providers import loggers, netcdf
 from windmap.formats.records.quality import without_low_quality
 from windmap.formats.records.recognise import header_score
+from windmap.formats.records.stated import with_speed_units
 from windmap.formats.records.times import data_rows, find_time, read_time
 from windmap.formats.records.units import Unit, find_unit
 from windmap.formats.records.zones import on_standard_time

@@ -1,9 +1,8 @@
 """Any table of records: long, with a row per station and time, or wide, with a column per station."""
 
-import contextlib
 import logging
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Literal
@@ -13,34 +12,33 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windmap.errors import InputError
-from windmap.formats.account import one_value
 from windmap.formats.options import ReadOptions
 from windmap.formats.records.batch import Batch, Format
 from windmap.formats.records.channels import OTHER_STATISTIC, Channel, choose, describe, unit_for
 from windmap.formats.records.components import with_components
 from windmap.formats.records.dialects import dialect_of
 from windmap.formats.records.estimates import SOURCES, estimate_codes
-from windmap.formats.records.places import place_columns, places_in, points_in, stated_height, stated_place
+from windmap.formats.records.places import place_columns, places_in, points_in
 from windmap.formats.records.quality import without_low_quality
 from windmap.formats.records.readings import add_channels
+from windmap.formats.records.stated import add_stated_place, say_what_is_assumed, with_speed_units
 from windmap.formats.records.times import PARTS, TimeColumns, data_rows, find_time, read_time
 from windmap.formats.records.units import UNITS, Unit, find_unit
-from windmap.formats.records.zones import ZONE_WORD, stated_zone
+from windmap.formats.records.zones import stated_zone
 from windmap.formats.tables.header import Row
 from windmap.formats.tables.headings import (
     BRACKETS,
     PLACE_NAMES,
-    bracketed,
     find_column,
     fold,
     listing,
     named_column,
     no_column,
 )
-from windmap.formats.tables.numbers import Floats, distinct, parse_numbers
+from windmap.formats.tables.numbers import Floats, parse_numbers
 from windmap.formats.tables.sheet import Sheet, tidy_id
 from windmap.formats.tables.sources import WrongKindError
-from windmap.formats.tables.units import SPEEDS, letters, tells_of_unit
+from windmap.formats.tables.units import SPEEDS, letters
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +66,6 @@ OPENING_STAMPS = re.compile(
     r"(stamp|time)s?\b.*\b(start|beginning) of (the |each )?(\S+ ){0,2}(interval|period|step)|"
     r"stamps indicate the beginning"
 )
-UNIT_HINTS = {"wspd": "Meteostat gives it in km/h. ", "wdsp": "Met Éireann and GSOD give it in knots. "}
 NO_MEAN_SPEED = re.compile(rf"{OTHER_STATISTIC.pattern}|gust|max|peak|vert|bö|rafa|rach|current|최대|^\d+\W")
 
 
@@ -87,8 +84,8 @@ def read_plain(sheet: Sheet, options: ReadOptions) -> Batch:
         batch = _wide(sheet, time, _by_pattern(channels, options, sheet.label), options)
     elif chosen := choose(paired, options, sheet.label, logger=False, header=sheet.names):
         batch = long_batch(sheet, plain_format(sheet, time), time, station, chosen, options, paired)
-        _add_stated_place(sheet, batch, options)
-        _say_what_is_assumed(sheet, batch, chosen, options)
+        add_stated_place(sheet, batch, options)
+        say_what_is_assumed(sheet, batch, chosen, options)
         batch.values |= estimate_codes(sheet, batch.values)
         batch.unused = [heading for heading in batch.unused if heading not in SOURCES]
     elif station is None and _are_stations(
@@ -127,57 +124,6 @@ def _with_speed_by_unit(sheet: Sheet, channels: list[Channel], options: ReadOpti
         "%s: %s is read as the mean wind speed, going by its unit. See --column.", sheet.label, heading
     )
     return [replace(c, variable="speed") if c is speeds[0] else c for c in channels]
-
-
-def _add_stated_place(sheet: Sheet, batch: Batch, options: ReadOptions) -> None:
-    where = stated_height(sheet, options)
-    # A position in metres is not for this reader, and a station list may give the right one.
-    with contextlib.suppress(InputError):
-        where |= stated_place(sheet) if len(batch.stations) == 1 else {}
-    if where:
-        batch.places = {station: where | batch.places.get(station, {}) for station in batch.stations}
-
-
-def _say_what_is_assumed(
-    sheet: Sheet, batch: Batch, chosen: dict[str, Channel], options: ReadOptions
-) -> None:
-    if (speed := chosen.get("speed")) is None:
-        return
-    account = sheet.account([at for at, name in enumerate(sheet.names) if name not in batch.unused])
-    if not speed.unit and "speed" not in options.units:
-        hint = UNIT_HINTS.get(fold(speed.heading), "")
-        taken = f"There is no unit for {speed.label}, so m/s is assumed"
-        always = fold(speed.heading) != "speed"
-        account.assume(taken, f"{hint}See --unit.", tells_of_unit(SPEEDS), always=always)
-    if not any("height" in where for where in batch.places.values()):
-        account.assume("No anemometer height is taken from it", "Use --column height=COLUMN.", _like_height)
-    if speed.height:
-        mend = "If they are above the instrument, give the true height in a station list."
-        account.assume("The headings' heights taken as above the ground", mend, _like_offset)
-    if "direction" not in chosen and not any(name.startswith("direction") for name in batch.values):
-        account.assume("No direction is taken from it", "Use --column direction=COLUMN.", _like_direction)
-    if batch.format.zone is None and batch.stamps.offsets is None and options.timezone is None:
-        account.assume(
-            "No zone is taken from it", "Use --timezone.", lambda text, _: bool(ZONE_WORD.search(text))
-        )
-
-
-def _like_height(heading: str, cells: Sequence[str]) -> bool:
-    """A column with one value throughout, or a line with a length."""
-    line = cells == [heading]
-    return one_value(2, 300)(heading, cells) and (
-        bool(re.search(r"\d ?(m|ft)\b", heading)) if line else len(cells) > 9
-    )
-
-
-def _like_offset(heading: str, cells: Sequence[str]) -> bool:
-    return bool(
-        re.search(r"(window|instrument|lidar|platform) height\D*[1-9]|height offset\D*[1-9]", fold(heading))
-    )
-
-
-def _like_direction(heading: str, cells: Sequence[str]) -> bool:
-    return len(set(cells)) > 2 and any(find_unit("direction", unit) for unit in bracketed(heading))
 
 
 def station_column(sheet: Sheet, options: ReadOptions) -> int | None:
@@ -222,30 +168,6 @@ def channels_of(sheet: Sheet, unit_rows: Sequence[Row], skipped: Sequence[int | 
         for at, (name, meaning) in enumerate(zip(sheet.names, dialect.headings(sheet), strict=True))
         if name and at not in skipped
     ]
-
-
-def with_speed_units(
-    sheet: Sheet, channels: list[Channel], options: ReadOptions, named: Iterable[str]
-) -> list[Channel]:
-    """Speeds whose headings have no unit take that of a column of units, or of a note above the table."""
-    if "speed" in options.units:
-        return channels
-    columns = {named_column(sheet.names, heading) for heading in named}
-
-    def with_unit(channel: Channel) -> Channel:
-        if channel.unit or not (channel.variable == "speed" or channel.column in columns):
-            return channel
-        if (beside := sheet.unit_column(channel.column, SPEEDS)) is None:
-            return replace(channel, unit=sheet.unit_above("speed", channel.column, SPEEDS)[0])
-        units = [unit for unit in distinct(sheet.text(beside))[0].to_pylist() if unit]
-        if len({find_unit("speed", unit) for unit in units}) > 1:
-            raise InputError(
-                f"{sheet.label}, column {sheet.names[beside]} mixes the units {listing(units)}. "
-                "Give a file for each."
-            )
-        return replace(channel, unit=units[0])
-
-    return list(map(with_unit, channels))
 
 
 def long_batch(

@@ -1,5 +1,6 @@
 """The time of each row of a sheet, from one column or from several."""
 
+import contextlib
 import logging
 import re
 from collections import Counter
@@ -20,7 +21,7 @@ from windmap.formats.tables.numbers import Cells, Mask, distinct, matches, parse
 from windmap.formats.tables.sheet import Sheet
 from windmap.formats.tables.sources import WrongKindError
 from windmap.formats.tables.spellings import ORDERS, read_clock, read_date, read_offset
-from windmap.formats.tables.stamps import DAY, EPOCH_ORDINAL, UNREADABLE, Stamps, parse_stamps
+from windmap.formats.tables.stamps import DAY, UNREADABLE, Stamps, parse_stamps
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +48,7 @@ SHORT_PARTS = {
     "second": "sec ss",
 }
 DAY_OF_YEAR = "doy dayofyear julianday jday yday"
-COUNTER = r"^\d+([.,]\d+)?$"
+COUNTER = r"^\d+([ ,.]\d{3})*([.,]\d+)?$"
 WHOLE_PART = r"^\d\d?([.,]0+)?$"
 # What stands under the blank heading of pandas' index when that holds dates, and not row numbers.
 INDEX_OF_DATES = r"^(\d{8,14}|\d{4}-\d\d.*|[2-5]\d{4}[.,]\d+)$"
@@ -85,6 +86,46 @@ def _bare(heading: str) -> str:
 
 
 def find_time(sheet: Sheet, options: ReadOptions) -> TimeColumns:
+    """A counter of seconds may start from any year, so a written date beside it wins unless they agree."""
+    counted = _find_time(sheet, options)
+    column = counted.date[0]
+    if len(counted.date) > 1 or not _is_counter(sheet, column) or {"date", "time"} & options.columns.keys():
+        return counted
+    names = ["" if at == column else name for at, name in enumerate(sheet.names)]
+    if (look := next((at for at in range(len(names)) if _looks_dated(sheet, at)), None)) is not None:
+        options = replace(options, columns={**options.columns, "date": names[look]})
+    try:
+        written = _find_time(replace(sheet, names=names), options)
+    except WrongKindError:
+        return counted
+    if len(written.date) == 1 and _is_counter(sheet, written.date[0]):
+        return counted
+    by_count, by_date = (_middle_instants(sheet, time) for time in (counted, written))
+    if any(abs(first - second) < 2 * DAY for first in by_count for second in by_date):
+        # Unix time tells the zone, but a logger that states a zone of its own may count on that clock.
+        return counted if stated_zone(sheet.notes)[0] is None else written
+    if by_count and by_date:
+        log.info(
+            "%s: the counter %s disagrees with the written date, so the time is read from %s.",
+            *(sheet.label, sheet.names[column], sheet.names[written.date[0]]),
+        )
+    return written if by_date or not by_count else counted
+
+
+def _is_counter(sheet: Sheet, column: int) -> bool:
+    return _all_match(sheet, column, COUNTER) and not _all_match(sheet, column, r"^(19|20)\d\d[01]\d")
+
+
+def _middle_instants(sheet: Sheet, time: TimeColumns) -> list[int]:
+    """What the middle row's date can mean. Where it names only a month, that is no clock to check by."""
+    row, instants = sheet.take(np.array([len(sheet) // 2])), []
+    for order in ORDERS if len(time.date) != 2 or time.by_day_of_year else ():
+        with contextlib.suppress(InputError):
+            instants.append(int(read_time(row, time, ReadOptions(date_order=order)).seconds[0]))
+    return instants
+
+
+def _find_time(sheet: Sheet, options: ReadOptions) -> TimeColumns:
     given = {name: named_column(sheet.names, options.columns.get(name, "")) for name in ("date", "time")}
     parts = _parts(sheet, options)
     hour = [parts[name] for name in takewhile(parts.__contains__, ("hour", "minute", "second"))]
@@ -93,8 +134,6 @@ def find_time(sheet: Sheet, options: ReadOptions) -> TimeColumns:
     dated = [at for at in candidates if not _all_match(sheet, at, r"^\d{1,4}($|:)")]
     clocks = [at for at in candidates if at not in dated] + _clocks_by_look(sheet)
     clock = hour if hour and given["time"] not in clocks else clocks[:1]
-    if dated and dated[0] not in given.values():
-        dated[0] = _written_date(sheet, dated[0])
     if dated:
         return TimeColumns(dated[:1], [] if _has_clock(sheet, dated[0]) else clock)
     if "year" in parts and (day := _day_of_year(sheet, parts)) is not None:
@@ -113,28 +152,6 @@ def find_time(sheet: Sheet, options: ReadOptions) -> TimeColumns:
             f"{_sample(sheet, candidates[0])[0]!r}. Add dates, or name them with --column date=COLUMN."
         )
     raise WrongKindError(no_column(sheet.label, "time", sheet.names, options))
-
-
-def _written_date(sheet: Sheet, column: int) -> int:
-    """A counter of seconds may start from any year, so a written date beside it wins unless they agree."""
-    if not _all_match(sheet, column, COUNTER) or _all_match(sheet, column, r"^(19|20)\d\d[01]\d[0-3]\d"):
-        return column
-    written = next((at for at in range(len(sheet.names)) if _looks_dated(sheet, at)), None)
-    if written is None:
-        return column
-    count = float(_sample(sheet, column)[-1].replace(",", "."))
-    if count < DAY:
-        return written
-    day = re.split(r"[ t](?=\d+:)", _sample(sheet, written)[-1].lower())[0]
-    days = [date[0].toordinal() - EPOCH_ORDINAL for order in ORDERS if (date := read_date(day, order))]
-    if not any(abs(count / scale - day) < 2 for scale in (DAY, 1000 * DAY) for day in days):
-        log.info(
-            "%s: the time is read from %s, and not from the counter %s.",
-            *(sheet.label, sheet.names[written], sheet.names[column]),
-        )
-        return written
-    # Unix time tells the zone, but a logger that states a zone of its own may count on that clock.
-    return column if stated_zone(sheet.notes)[0] is None else written
 
 
 def _first(sheet: Sheet, spellings: str) -> int | None:

@@ -42,6 +42,8 @@ def stated_zone(notes: Sequence[str]) -> tuple[str | None, list[str]]:
         elif offset and int(offset[2]) <= 14:
             hours = int(offset[2]) + int(offset[3] or 0) / 60 + float((offset[4] or "0").replace(",", "."))
             found[note] = spell_offset(hours if offset[1] in "+" else -hours)
+        elif (short := read_offset(rest.strip(":= "))) is not None:
+            found[note] = spell_offset(short / HOUR)
         elif re.search(r"\b(UTC|GMT)\b", text) and not offset and not re.search("local|offset", text, re.I):
             found[note] = spell_offset(0)
     return (next(iter(found.values())), list(found)) if len(set(found.values())) == 1 else (None, [])

@@ -83,20 +83,26 @@ class Columns:
         return replace(self, sheet=sheet, at=at, units=units, read=read)
 
     def data_rows(self, *names: str) -> Self:
-        """The rows with a number under one of ``names``: not a repeated header or notes."""
+        """The rows with a number under one of ``names``: not a repeated header. Notes join the header lines."""
         sheet = self.sheet
         columns = [sheet.columns[self.at[name]] for name in names if name in self.at]
         kept = np.any([matches(cells, r"^\PL{0,3}\pL?\PL{0,2}\pN") for cells in columns], axis=0)
+        # A footnote may start with a number, but it is a sentence, and alone in its row.
+        own = sheet.columns[: self.given.shape[1]]
+        alone = np.sum([matches(cells, r"\S") for cells in own], axis=0) == 1
+        kept &= ~(alone & matches(sheet.columns[0], r"\pL{3}.*\s\pL"))
         if not kept.any():
             raise InputError(f"{sheet.label} has no rows of numbers. Give at least one.")
-        notes = []
+        notes, above = [], list(sheet.above)
         for row in np.flatnonzero(~kept):
             cells = sheet.row(row)
             if any(cells) and not any(cells[at] == sheet.names[at] for at in self.at.values()):
                 notes.append(str(sheet.lines[row]))
+                above.append(cells[: len(own)])
         if notes:
             log.warning("%s, line %s: left out, for it holds no values.", sheet.label, listing(notes, 5))
-        return replace(self, given=self.given[kept].reset_index(drop=True), sheet=sheet.select(kept))
+        sheet = replace(sheet.select(kept), above=above)
+        return replace(self, given=self.given[kept].reset_index(drop=True), sheet=sheet)
 
     def words(self, name: str) -> list[str]:
         """A column's cells, all blank if the table lacks it."""
@@ -185,7 +191,7 @@ def _usual(known: Mapping[str, float]) -> str:
 
 def columns_of(sheet: Sheet, options: ReadOptions, given: pd.DataFrame | None = None) -> Columns:
     """With a row of units under the header joined to the headings."""
-    given = pd.DataFrame(index=range(len(sheet))) if given is None else given
+    given = pd.DataFrame(index=range(len(sheet)), columns=sheet.names) if given is None else given
     first = [cell.strip("()[]") for cell in sheet.row(0)] if len(sheet) > 1 else []
     if not ANY_UNIT.isdisjoint(map(letters, first)) and not any(re.match(r"\W?\d+\b", c) for c in first):
         names = [f"{name} ({unit})" if unit else name for name, unit in zip(sheet.names, first, strict=True)]

@@ -44,6 +44,12 @@ def checked_curve(
             f"{label}: a rotor of {rotor_diameter:g} m on a hub at {hub_height:g} m would hit the ground. "
             "Correct one of them."
         )
+    if np.interp(speeds[-1] - 2, speeds, power) < 0.9 * power[-1]:
+        log.warning(
+            "%s is still rising at its last speed of %g m/s, so it may be cut short of its rating.",
+            label,
+            speeds[-1],
+        )
     if density and density != STANDARD_DENSITY:
         if not DENSITY_RANGE[0] < density < DENSITY_RANGE[1]:
             raise InputError(f"{label} states an air density of {density:g}, not one in kg/m³. Correct it.")

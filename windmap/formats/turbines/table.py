@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from windmap.errors import InputError
-from windmap.formats.account import number_from, one_value
+from windmap.formats.account import number_from, one_value, words
 from windmap.formats.options import ReadOptions
 from windmap.formats.plausibility.turbines import DENSITY_RANGE, HIGHEST_SPEED, HIGHEST_THRUST
 from windmap.formats.tables.delimited import refuse_overlong
@@ -39,7 +39,9 @@ UNITS = {"speed": SPEEDS, "power": POWERS | SHARES, "density": DENSITIES}
 UNITS |= {"rotor": LENGTHS, "hub": LENGTHS, "cut_out": SPEEDS}
 # A force and the rotor's turning go under the same words as the coefficient and the diameter.
 OTHER_QUANTITY = re.compile(r"[\W_]([km]?n|rpm|1/min)\b")
-DENSITY = re.compile(r"(?<![\d.,])[01](?:[.,]\d+)?(?=\s*kg\s*/?\s*m)|^[01][.,]\d+$")
+DENSITY = re.compile(r"(?<![\d.,])[01](?:[.,]\d+)?(?=\s*kg\s*/?\s*m)")
+# In a heading, a number such as 1.10 needs no unit to be one.
+HEADED_DENSITY = re.compile(rf"{DENSITY.pattern}|(?<![\d.,])[01][.,]\d+(?!\d|\s*[km]?w)")
 # Under windmap's own heading, a highest power in this range (kW) needs no remark on its unit.
 USUAL_POWER = (30, 5000)
 MOST_FACTS = 100
@@ -86,8 +88,8 @@ def _sheet(content: Content, options: ReadOptions) -> Sheet:
 
     def score(row: Sequence[str]) -> int:
         def has(name: str) -> bool:
-            words = {*SPELLINGS[name].split(), key(options.columns.get(name, name))}
-            return any(key(cell) in words or units_in(cell, UNITS[name]) for cell in row)
+            keys = {*SPELLINGS[name].split(), key(options.columns.get(name, name))}
+            return any(key(cell) in keys or units_in(cell, UNITS[name]) for cell in row)
 
         densities = sum(bool(_density_in(cell)) for cell in row) > 1
         stating = any(map(is_numeric, row)) and not densities
@@ -121,7 +123,11 @@ def _columns(sheet: Sheet, options: ReadOptions) -> Columns:
         )
     names = ["" if OTHER_QUANTITY.search(fold(name)) else name for name in sheet.names]
     # Makers list a column of power for each air density.
-    by_density = {name: density for name in names if (density := _density_in(name)) and "ct" not in key(name)}
+    by_density = {
+        name: density
+        for name in names
+        if (density := _density_in(name)) and not re.search("c[tp]|thrust", key(name)[:6])
+    }
     if by_density and "power" not in options.columns:
         best = list(by_density)[nearest_standard(list(by_density.values()))]
         options = replace(options, columns={**options.columns, "power": best})
@@ -133,8 +139,8 @@ def _columns(sheet: Sheet, options: ReadOptions) -> Columns:
     return columns.data_rows("speed", "power")
 
 
-def _density_in(text: str) -> float | None:
-    found = DENSITY.search(fold(text))
+def _density_in(text: str, pattern: re.Pattern[str] = HEADED_DENSITY) -> float | None:
+    found = pattern.search(fold(text))
     density = float(found[0].replace(",", ".")) if found else 0
     return density if DENSITY_RANGE[0] <= density <= DENSITY_RANGE[1] else None
 
@@ -151,7 +157,7 @@ def _density(columns: Columns) -> tuple[float | None, np.ndarray]:
         if len(np.unique(columns.words("speed"))) > 0.75 * len(sheet):
             return float(np.nanmean(values[values > 0]).round(6)), every_row
         return density, values[np.maximum.accumulate(np.arange(len(sheet)) * (values > 0))] == density
-    noted = {density: note for note in sheet.notes if (density := _density_in(note))}
+    noted = {density: note for note in sheet.notes if (density := _density_in(note, DENSITY))}
     if len(noted) == 1:
         columns.read.update(noted.values())
         return next(iter(noted)), every_row
@@ -199,6 +205,7 @@ def _unstated_unit(columns: Columns, speeds: Floats, power: Floats, rotor: float
         columns.account.assume(
             f"No unit is stated, so kW is assumed, and the highest power is taken as {highest:,g} kW",
             "If it is not, give --unit power=W or MW, or --unit power=share for a normalised curve.",
+            words,
             always=True,
         )
     return 1
