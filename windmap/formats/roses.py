@@ -123,7 +123,7 @@ def _from_table(columns: Columns) -> tuple[Floats, Floats, Floats | None]:
     # A direction has several rows in a table by speed, or by season. One that stands twice alone is a slip.
     if np.median(rows if len(rows) else 0) < 2:
         directions, index = centres[sector], np.arange(sector.sum())
-    summed = np.bincount(index, frequency[sector], len(directions))
+    summed = np.bincount(index, frequency[sector], len(directions)).astype(float)
     if speed is not None and summed.any():
         carried = np.bincount(index, np.where(frequency > 0, frequency * speed, 0)[sector])
         speed = (

@@ -49,12 +49,11 @@ def warn_of_levels(label: str, levels: Iterable[tuple[str, float | None, Floats]
     placed = sorted(
         ((height, name, speeds) for name, height, speeds in levels if height), key=lambda level: level[0]
     )
-    for pair in pairwise(placed):
-        heights, names, speeds = zip(*pair, strict=True)
-        steady = (np.minimum(*speeds) > STEADY_WIND[0]) & (np.maximum(*speeds) < STEADY_WIND[1])
-        if steady.sum() >= LEAST_READINGS:
-            means = np.array([values[steady].mean() for values in speeds])
-            if off_profile(np.array(heights), means)[0]:
-                log.warning(
-                    "%s: in winds over 3 m/s, %s", label, disagreement(list(names), np.array(heights), means)
-                )
+    for (low, low_name, below), (high, high_name, above) in pairwise(placed):
+        steady = (np.minimum(below, above) > STEADY_WIND[0]) & (np.maximum(below, above) < STEADY_WIND[1])
+        if steady.sum() < LEAST_READINGS:
+            continue
+        heights, means = np.array([low, high]), np.array([below[steady].mean(), above[steady].mean()])
+        if off_profile(heights, means)[0]:
+            fault = disagreement([low_name, high_name], heights, means)
+            log.warning("%s: in winds over %d m/s, %s", label, STEADY_WIND[0], fault)

@@ -31,7 +31,8 @@ FLAG = re.compile(r"flag|valid|(?<![a-z])qc(?![a-z])")
 def without_low_quality(sheet: Sheet, channels: Sequence[Channel]) -> tuple[Sheet, Counter[str]]:
     """The sheet with such wind blanked, and a count of it. A flag of unknown meaning is named."""
     winds = [c for c in channels if c.variable in ("speed", "direction") or find_unit("speed", c.unit)]
-    others = [c for c in channels if not (c.variable or c in winds or OF_ANOTHER.search(fold(c.meaning)))]
+    others = [c for c in channels if not (c.variable or find_unit("speed", c.unit))]
+    others = [c for c in others if not OF_ANOTHER.search(fold(c.meaning))]
     graded = {
         c: grade for c in others if QUALITY.search(fold(c.meaning)) if (grade := _grade(sheet, c)) is not None
     }

@@ -64,7 +64,8 @@ class Columns:
         A quantity that has no column may be stated above the header, as in ``Hub height: 80 m``. Those in
         ``by_unit`` are also known by their unit alone, under a heading in any language, if only one has it.
         """
-        sheet, at, read = self.sheet, {}, set(self.read)
+        sheet, read = self.sheet, set(self.read)
+        at: dict[str, int] = {}
         for name, listed in spellings.items():
             ends = ["", *(lead + unit for unit in units.get(name, ()) for lead in ("", "in"))]
             usual = " ".join(word + end for word in listed.split() for end in ends)
@@ -83,7 +84,7 @@ class Columns:
         return replace(self, sheet=sheet, at=at, units=units, read=read)
 
     def data_rows(self, *names: str) -> Self:
-        """The rows with a number under one of ``names``: not a repeated header. Notes join the header lines."""
+        """The rows with a number under one of ``names``. Notes among them join the header lines."""
         sheet = self.sheet
         columns = [sheet.columns[self.at[name]] for name in names if name in self.at]
         kept = np.any([matches(cells, r"^\PL{0,3}\pL?\PL{0,2}\pN") for cells in columns], axis=0)
@@ -186,7 +187,8 @@ def _unit_in(heading: str, known: Mapping[str, float]) -> str:
 
 
 def _usual(known: Mapping[str, float]) -> str:
-    return listing(reversed({scale: unit for unit, scale in reversed(known.items())}.values()))
+    """The first spelling of each unit."""
+    return listing(next(u for u in known if known[u] == scale) for scale in dict.fromkeys(known.values()))
 
 
 def columns_of(sheet: Sheet, options: ReadOptions, given: pd.DataFrame | None = None) -> Columns:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from windmap.errors import InputError
 from windmap.formats.account import Account
-from windmap.formats.tables.header import Row
+from windmap.formats.tables.header import Row, is_numeric
 from windmap.formats.tables.headings import fold, key
 from windmap.formats.tables.numbers import Cells, Floats, Mask, chunks, decimal_mark, distinct, parse_numbers
 from windmap.formats.tables.units import ANY_UNIT, UNIT_WORD, letters, units_in
@@ -107,10 +107,17 @@ class Sheet:
         notes = [note for note in self.notes if not any(text and text in note for text in read)]
         return Account(self.label, unread | {note: [note] for note in notes})
 
+    @cached_property
+    def _holding_units(self) -> dict[int, set[str]]:
+        sampled = (
+            {letters(cell) for cell in cells if cell and not is_numeric(cell)} for cells in self.samples
+        )
+        return {at: cells for at, cells in enumerate(sampled) if not cells.isdisjoint(ANY_UNIT)}
+
     def unit_column(self, column: int, known: Collection[str]) -> int | None:
         """The column of units for another, told by its cells: the first after it, or else before it."""
-        for at in [*range(column + 1, len(self.names)), *range(column)]:
-            cells = {letters(cell) for cell in self.samples[at] if cell}
+        for at in sorted(self._holding_units.keys() - {column}, key=lambda at: (at < column, at)):
+            cells = self._holding_units[at]
             headed = UNIT_WORD.search(fold(self.names[at]))
             # Short cells such as W or MS are more often a hemisphere or a state.
             unmistakable = cells <= ANY_UNIT and (at == column + 1 or max(map(len, cells), default=0) > 2)
