@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from windmap.physics.turbine import PowerCurve
     from windmap.pictures.report.page import write_report
     from windmap.siting.screen.exclusions import Exclusion
+    from windmap.siting.series.writing import write_series
     from windmap.sources.korea import korea_records, korea_stations
     from windmap.stations.checks.findings import check_records, clean_records
     from windmap.stations.climate.fits import fit_months
@@ -74,6 +75,7 @@ __all__ = [
     "write_qgis_plugin",
     "write_records",
     "write_report",
+    "write_series",
 ]
 
 _MODULES = {
@@ -84,6 +86,7 @@ _MODULES = {
     "pictures.report.page": ("write_report",),
     "atlas.opened": ("Atlas", "open_atlas"),
     "siting.screen.exclusions": ("Exclusion",),
+    "siting.series.writing": ("write_series",),
     "sources.korea": ("korea_records", "korea_stations"),
     "atlas.validate": ("validate",),
     "formats.records.mast": ("read_columns",),
