@@ -146,8 +146,8 @@ class Recipe:
                 "directions": self.directions,
                 "rose": self.rose is not None,
             }
-            for option, given in unused.items():
-                if given:
+            for option, is_given in unused.items():
+                if is_given:
                     raise InputError(f"--method paper has no use for --{option}. Leave one of the two out.")
         if self.dem_sea and not self.dem:
             raise InputError("--dem-sea describes a --dem raster, but none is given.")
