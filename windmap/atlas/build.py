@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -17,6 +18,7 @@ from windmap.atlas.recipe import Recipe
 from windmap.errors import as_written
 from windmap.field.inputs import Inputs
 from windmap.field.model import Model, fit
+from windmap.formats.disk import sync
 from windmap.pictures.map_picture import write_map
 from windmap.pictures.qgis import write_styles
 from windmap.store.geotiffs import write_layers
@@ -58,10 +60,14 @@ def build(
             grid.width,
             grid.height,
         )
-        write_layers(model.layers(), folder, client)
-        write_stations(model, folder / "stations.gpkg")
-        write_styles(folder, manifest)
-        write_map(folder, manifest)
+        files = write_layers(model.layers(), folder, client)
+        with ThreadPoolExecutor(2) as pool:
+            # The layers must reach the disk before the atlas is published, and can do so meanwhile.
+            meanwhile = [pool.submit(sync, *files), pool.submit(write_map, folder, manifest)]
+            write_stations(model, folder / "stations.gpkg")
+            write_styles(folder, manifest)
+            for job in meanwhile:
+                job.result()
         write_manifest(manifest | {"warnings": warnings}, folder)
     return output
 
