@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 import shapely
 
+from tests.siting.screen.test_ground import layer
 from windmap import InputError
 from windmap.atlas.opened import open_atlas
 
@@ -87,3 +88,21 @@ def test_municipalities_keep_their_names_and_areas(cli, korea_atlas, shared, tmp
     x, y = np.meshgrid(mwed.x, mwed.y)
     weights = shapely.area(shapely.intersection(shapely.box(x - 500, y - 500, x + 500, y + 500), polygon))
     assert zones["mwed_mean"][0] == pytest.approx(np.average(mwed, weights=weights), rel=1e-3)
+
+
+@pytest.mark.parametrize("partial", [False, True])
+def test_with_a_turbine_each_zone_holds_what_screen_finds_in_it(drawn, partial):
+    speed = np.tile(np.linspace(5, 8, 10), (10, 1))
+    atlas = drawn(speed**3, mean_speed=speed, sigma=0.45, flags=0)
+    cut = 4400 if partial else 4000
+    zones = layer(shapely.box(0, 0, 2000, 1e4), shapely.box(2000, 0, cut, 1e4), shapely.box(cut, 0, 1e4, 1e4))
+    options = {"turbine": "4MW/130m", "min_speed": 5.5, "partial": partial}
+    options["exclude"] = [layer(shapely.box(4400, 0, 6000, 5000))]
+    found = atlas.zones(zones.to_crs(5179), **options)
+    assert found["buildable_km2"].tolist() == pytest.approx([0, 24, 48] if partial else [0, 20, 50])
+    assert found.loc[0, ["mw", "net_gwh"]].tolist() == [0, 0] and np.isnan(found["capacity_factor"][0])
+    names = ["turbines", "mw", "net_gwh", "capacity_factor"]
+    for zone in (1, 2):
+        expected = atlas.screen(within=zones[zone : zone + 1], **options).loc[0, names]
+        assert found.loc[zone, names].tolist() == pytest.approx(expected.tolist(), rel=1e-4)
+    assert "buildable_km2" not in atlas.zones(zones)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from windmap.errors import worded
 from windmap.formats.output import StrPath, beside, side_path, together
 from windmap.formats.tables.files import write_table
 from windmap.formats.vectors.writing import check_output, write_geopackage
@@ -18,12 +19,12 @@ class Shortlist:
     def __init__(self, ranking: Ranking) -> None:
         self._ranking = ranking
         self.projects, self.turbines = ranking.project_layer(), ranking.turbine_layer()
-        self.supply, self.notes = ranking.supply, ranking.notes
+        self.supply, self.notes = ranking.supply, list(map(worded, ranking.notes))
 
     def __repr__(self) -> str:
         best = self.projects.iloc[0]
         cost = f"{best['lcoe']:,.1f} {best['currency']}/MWh"
-        return f"<Shortlist of {len(self.projects)} projects of {best['mw']:g} MW: {best['name']}, {cost}>"
+        return f"<Shortlist of {len(self.projects)} projects of {best['mw']:.4g} MW: {best['name']}, {cost}>"
 
     def write(self, path: StrPath) -> list[Path]:
         """Write the layers, and beside them the document and the supply curve. Return the three paths.

@@ -1,10 +1,22 @@
 """The filters that `screen`, `zones` and `shortlist` share."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
 
-from windmap.cli.reading import DEM_SEA_HELP, shared_options
+from windmap.cli.reading import (
+    DEM_SEA_HELP,
+    AxisOrder,
+    Columns,
+    Command,
+    Encoding,
+    FileCrs,
+    _map_options,
+    parse_pairs,
+    shared_options,
+)
+from windmap.formats.options import ReadOptions
 
 
 def _filter(metavar: str | None, text: str, *flags: str) -> Any:
@@ -46,5 +58,21 @@ def _filters(
     return dict(locals())
 
 
-with_filters = shared_options("filters", _filters)
-"""Hands a command the arguments of `Filters`."""
+def _reading(
+    column: Columns = None,
+    unit: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=UNIT", help="Such as dem=ft, depth=ft or power=W.", rich_help_panel="Reading files"
+        ),
+    ] = None,
+    encoding: Encoding = None,
+    file_crs: FileCrs = None,
+    axis_order: AxisOrder = None,
+) -> ReadOptions:
+    return replace(_map_options(column, encoding, file_crs, axis_order), units=parse_pairs("--unit", unit))
+
+
+def with_filters(command: Command) -> Command:
+    """Hand a command the arguments of `Filters` as ``filters``, and its `ReadOptions` as ``reading``."""
+    return shared_options("reading", _reading)(shared_options("filters", _filters)(command))

@@ -1,6 +1,6 @@
 """The cost of energy: a fixed charge on the capital, and the running cost, over a year's energy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,11 +39,22 @@ class Costs:
     """At sea: €2,488 for each MW and km in Germany's Netzentwicklungsplan of 2023."""
     line_per_km: float = 2.3
     """On land: $3,667 for each MW and mile in NREL's reV."""
+    large_mw: float = 400
+    """A smaller project pays more for each kW of its cable and line; see `for_project`. Assumed."""
     floating_depth: float = 60
     """Turbines float in water deeper than this (m)."""
     assumed_depth: float = 34
     """Of the sea (m), where none is known."""
     currency: str = "USD"
+
+    def for_project(self, mw: float) -> "Costs":
+        """A line of a quarter of the power is taken to cost half as much, since it needs the same route.
+
+        >>> Costs().for_project(100).line_per_km, Costs().for_project(1000).line_per_km
+        (4.6, 2.3)
+        """
+        factor = max(self.large_mw / mw, 1) ** 0.5
+        return replace(self, cable_per_km=self.cable_per_km * factor, line_per_km=self.line_per_km * factor)
 
     def capital(self, depth: Array, cable_km: Array, line_km: Array) -> dict[str, Array]:
         """By part. ``depth`` (m) is NaN on land."""

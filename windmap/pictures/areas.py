@@ -17,6 +17,8 @@ from windmap.pictures.templating import render
 LOOKS = {"areas": ("197,27,125", 45), "zones": ("84,39,136", 0), "projects": ("200,50,20", 70)}
 # The figure in a label: the first of these that a layer has.
 FIGURES = {"mw": ("MW", 0), "speed_mean": ("m/s", 1), "mwed_mean": ("W/m²", 0)}
+# A label says more once the map is this near, or its polygon this wide (mm).
+NAMED_FROM_SCALE, ROOM_FOR_FIGURE = 1_500_000, 10
 
 
 def write_styled(features: gpd.GeoDataFrame, path: StrPath, kind: str) -> None:
@@ -48,16 +50,17 @@ def _style(features: gpd.GeoDataFrame, kind: str, short_names: bool = False) -> 
         return '"' + name.replace('"', '""') + '"'
 
     if kind == "projects":
-        figure = f"format_number(lcoe, {int(features['lcoe'].min() < 1000)}) || ' ' || currency || '/MWh'"
-        title = "rank || '. ' || name"
+        cost = f"format_number(lcoe, {int(features['lcoe'].min() < 1000)}), ' ', currency, '/MWh'"
+        label = f"concat(rank, if(@map_scale > {NAMED_FROM_SCALE}, '', concat('. ', name, '\\n', {cost})))"
     else:
         column = next(name for name in FIGURES if name in features)
         unit, digits = FIGURES[column]
+        name = _name_column(features)
+        title = "'#', rank" if kind == "areas" else "''" if name is None else field(name)
         figure = f"format_number({column}, {digits}) || ' {unit}'"
-        name = "rank" if kind == "areas" else _name_column(features)
-        title = "''" if name is None else field(name)
+        cramped = f"sqrt(area_km2) * 1000000 / @map_scale < {ROOM_FOR_FIGURE}"
+        label = f"trim(concat({title}, if({cramped}, '', '\\n' || {figure})))"
     colour, opacity = LOOKS[kind]
-    label = f"trim(concat({title}, '\\n', {figure}))"
     return render(
         "style.qml", style=render("areas.xml", kind=kind, colour=colour, opacity=opacity, label=label)
     )

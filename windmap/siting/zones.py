@@ -78,8 +78,9 @@ def _buildable(
     cells, subgrid, open_shares = ground.cells, ground.subgrid, ground.subgrid.shares()
     km2, gross_km2 = np.zeros((2, 2 * count))
     shapely.prepare(polygons)
-    for found in coverage(cells, polygons):
-        parts, rows, columns, inside = (part[open_shares[found[1], found[2]] > 0] for part in found)
+    for parts, rows, columns, inside in coverage(cells, polygons):
+        some = open_shares[rows, columns] > 0
+        parts, rows, columns, inside = parts[some], rows[some], columns[some], inside[some]
         shares = inside * open_shares[rows, columns]
         # Where a border runs through a cell that is partly open, it matters on which side the open part is.
         for at in np.flatnonzero((inside < 1) & (open_shares[rows, columns] < 1)):

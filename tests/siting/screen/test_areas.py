@@ -216,3 +216,12 @@ def test_an_area_across_the_date_line_is_cut_there_in_geojson(cli, drawn, tmp_pa
     assert cli("screen", atlas.folder, "-o", tmp_path / "areas.geojson").code == 0
     (area,) = gpd.read_file(tmp_path / "areas.geojson").geometry
     assert area.is_valid and [part.bounds[2] - part.bounds[0] < 0.1 for part in area.geoms] == [True, True]
+
+
+def test_an_area_with_no_turbine_has_no_rank_by_turbine(drawn):
+    speed = np.array([[9, np.nan, 7, 7, 7, 7]])
+    atlas, options = drawn(speed**3, mean_speed=speed, sigma=0.45), {"turbine": "5MW/160m", "spacing": 10}
+    assert atlas.screen(rank_by="capacity-factor", **options)["area_km2"].tolist() == [4]
+    assert atlas.screen(**options)["turbines"].tolist() == [0, 2]
+    with pytest.raises(InputError, match="No area is large enough"):
+        atlas.screen(rank_by="mw", min_speed=8, **options)

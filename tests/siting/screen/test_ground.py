@@ -2,13 +2,14 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
+import rioxarray
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
 from rasterio.transform import Affine
 
-from windmap import Exclusion, InputError
+from windmap import Exclusion, InputError, ReadOptions
 from windmap.siting.screen import ground, subgrid
 
 WEST, NORTH = 1_000_000, 1_800_000
@@ -91,3 +92,83 @@ def test_relief_and_rasters_are_read_pixel_by_pixel(drawn, raster, tmp_path):
     mask = raster(tmp_path / "forest.tif", (south > 300).astype("uint8"), corner, "EPSG:5179")
     assert atlas.screen(partial=True, exclude=[mask])["area_km2"].tolist() == [0.6]
     assert atlas.screen(partial=True, exclude=[f"{mask}:100"])["area_km2"].tolist() == [0.4]
+
+
+@pytest.fixture
+def coast(drawn, raster, tmp_path):
+    """Land in the western cell, and then a sea floor that falls by 20 m in a km."""
+    east = np.tile(np.arange(-450, 6500, 100), (30, 1))
+    heights, corner = (20 - east / 50).astype("float32"), Affine(100, 0, WEST - 500, 0, -100, NORTH + 500)
+
+    def floor(change=lambda heights: heights, name="floor.tif"):
+        return raster(tmp_path / name, change(heights), corner, "EPSG:5179")
+
+    return drawn(np.full((2, 6), 400), flags=[0, 8, 8, 8, 8, 8]), floor
+
+
+@pytest.mark.parametrize(
+    ("change", "units"),
+    [
+        (lambda heights: heights, {}),
+        (lambda heights: np.where(heights < 0, -heights, np.nan), {}),
+        (lambda heights: -heights / 0.3048, {"depth": "ft"}),
+    ],
+)
+def test_depth_is_limited_however_it_is_stored(coast, change, units):
+    atlas, floor = coast
+    options = {"max_depth": 64, "options": ReadOptions(units=units)}
+    (area,) = atlas.screen(depth=floor(change), surface="sea", **options).itertuples()
+    assert area.area_km2 == 6 and area.depth_mean == pytest.approx(30, abs=1)
+    with rioxarray.open_rasterio(floor(change)) as array:
+        assert atlas.screen(depth=array, partial=True, **options).total_bounds[[0, 2]].tolist() == [
+            WEST,
+            WEST + 4200,
+        ]
+
+
+def test_elevation_is_not_taken_for_depth_nor_depth_for_elevation(coast):
+    atlas, floor = coast
+    for surface in ("sea", None):
+        with pytest.raises(InputError, match=r"--depth floor\.tif --max-depth 60"):
+            atlas.screen(surface=surface, dem=floor(), min_elevation=-60)
+    with pytest.raises(InputError, match="no depths in the sea"):
+        atlas.screen(depth=floor(lambda heights: heights.clip(0)), max_depth=60)
+    with pytest.raises(InputError, match="needs the sea floor"):
+        atlas.screen(max_depth=60)
+
+
+def test_ground_must_be_near_each_of_several_things(drawn, tmp_path):
+    atlas, port = drawn(np.full((6, 6), 400)), layer(shapely.Point(3000, 3000))
+    layer(shapely.LineString([(-9000, 0), (9000, 0)])).to_file(tmp_path / "road.gpkg")
+    near = [f"{tmp_path / 'road.gpkg'}:3km", (port, 2000)]
+    assert atlas.screen(near=near, partial=True)["area_km2"][0] == pytest.approx(2 * np.pi, rel=0.01)
+    assert atlas.screen(near=near)["area_km2"][0] == 6
+    with pytest.raises(InputError, match="needs a distance"):
+        atlas.screen(near=tmp_path / "road.gpkg")
+    with pytest.raises(InputError, match="--near features:100 removed the last"):
+        atlas.screen(near=(layer(shapely.Point(9e5, 9e5)), 100))
+
+
+def test_arrays_serve_as_files_do(coast):
+    atlas, floor = coast
+    with rioxarray.open_rasterio(floor()) as heights:
+        assert atlas.screen(partial=True, exclude=[heights < -30])["area_km2"].tolist() == [5]
+        assert (
+            atlas.screen(partial=True, dem=heights, dem_sea="negative", min_elevation=10)["area_km2"][0] == 1
+        )
+
+
+def test_parks_as_points_are_said_to_have_no_extent(drawn, shared, caplog):
+    west, north = Transformer.from_crs(4326, 5179, always_xy=True).transform(128.71, 37.69)
+    atlas, parks = drawn(np.ones((4, 4)), west=west, north=north), shared / "faults/parks-as-points.geojson"
+    atlas.screen(exclude=f"{parks}:500")
+    assert "no extent" not in caplog.text
+    atlas.screen(exclude=parks)
+    assert "A point has no extent" in caplog.text and "parks-as-points.geojson:500" in caplog.text
+
+
+def test_the_available_share_leaves_out_small_areas(drawn, tmp_path):
+    road = layer(shapely.box(200, 0, 300, 1000))
+    drawn([[400, 400]]).screen(partial=True, exclude=road, min_area=1, available=tmp_path / "left.tif")
+    with rasterio.open(tmp_path / "left.tif") as file:
+        assert file.read(1)[0].tolist() == pytest.approx([0.7, 1])

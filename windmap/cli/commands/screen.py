@@ -10,7 +10,7 @@ from windmap.cli.filtering import with_filters
 from windmap.cli.output_paths import check_outputs
 from windmap.cli.planning import Loss, Rotor, Spacing, Turbine
 from windmap.cli.querying import AtlasFolder, Height, Output, print_leaders
-from windmap.cli.reading import parse_pairs, with_map_options
+from windmap.cli.reading import parse_pairs
 from windmap.formats.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,6 @@ SHOWN = {
 }
 
 
-@with_map_options
 @with_filters
 def command(
     folder: AtlasFolder,

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from windmap.cli.filtering import with_filters
-from windmap.cli.planning import Loss, Rotor, Spacing, Turbine
+from windmap.cli.planning import Loss, Rotor, Spacing
 from windmap.cli.querying import AtlasFolder, print_leaders
-from windmap.cli.reading import parse_pairs, with_map_options
+from windmap.cli.reading import parse_pairs
 from windmap.formats.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -18,7 +18,7 @@ SHOWN = {
     "rank": "d",
     "name": "s",
     "turbines": "d",
-    "mw": ",g",
+    "mw": ",.1f",
     "mean_speed": ".2f",
     "capacity_factor": ".1%",
     "p50_mwh": ",.0f",
@@ -29,11 +29,15 @@ SHOWN = {
 }
 
 
-@with_map_options
 @with_filters
 def command(
     folder: AtlasFolder,
-    turbine: Turbine,
+    turbine: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME|FILE", help="From `windmap turbines`, a size as in 5.6MW/162m, or a curve."
+        ),
+    ],
     mw: Annotated[float, typer.Option("--mw", metavar="MW", help="The size of each project.")],
     output: Annotated[
         Path,

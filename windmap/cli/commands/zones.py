@@ -8,7 +8,7 @@ import typer
 from windmap.cli.filtering import with_filters
 from windmap.cli.planning import Loss, Rotor, Spacing, Turbine
 from windmap.cli.querying import AtlasFolder, Height, Output
-from windmap.cli.reading import parse_pairs, with_map_options
+from windmap.cli.reading import parse_pairs
 from windmap.formats.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -16,7 +16,6 @@ log = logging.getLogger(__name__)
 TOTALS = {"buildable_km2": "km² are buildable", "mw": "MW", "net_gwh": "GWh a year net"}
 
 
-@with_map_options
 @with_filters
 def command(
     folder: AtlasFolder,

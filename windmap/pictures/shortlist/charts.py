@@ -33,15 +33,17 @@ def months(rows: list[dict[str, Any]], unit: float) -> list[dict[str, Any]]:
     ]
 
 
-def supply_plot(curve: pd.DataFrame) -> dict[str, Any]:
-    shown = curve[curve["lcoe"] <= DEAREST * curve["lcoe"].iloc[0]]
+def supply_plot(curve: pd.DataFrame, listed: float) -> dict[str, Any]:
+    """``listed`` is the cost of the shortlist's last project."""
+    shown = curve[curve["lcoe"] <= DEAREST * max(curve["lcoe"].iloc[0], listed)]
     mw, lcoe = np.append(0, shown["mw"]), np.append(shown["lcoe"].iloc[0], shown["lcoe"])
-    across, up = _ticks(mw[-1]), _ticks(lcoe[-1])
+    across, up = _ticks(mw[-1]), _ticks(max(lcoe[-1], listed))
     points = np.column_stack([mw / across[-1] * PLOT_WIDTH, (1 - lcoe / up[-1]) * PLOT_HEIGHT])
     return {
         "line": path([points]),
         "across": [(tick, tick / across[-1] * PLOT_WIDTH) for tick in across],
         "up": [(tick, (1 - tick / up[-1]) * PLOT_HEIGHT) for tick in up],
+        "listed": (1 - listed / up[-1]) * PLOT_HEIGHT,
         "cut": len(shown) < len(curve),
     }
 
@@ -57,5 +59,5 @@ def supply_rows(curve: pd.DataFrame) -> list[dict[str, float]]:
 
 
 def _ticks(highest: float) -> np.ndarray:
-    step = round_step(highest / 3)
+    step = round_step(highest / 4)
     return np.arange(np.ceil(highest / step) + 1) * step

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from windmap.physics.costs import SIDE_SOURCES, SOURCE
-from windmap.physics.rose import COMPASS_POINTS
 from windmap.pictures.captions import distance_text
 from windmap.pictures.shortlist import charts, wording
 from windmap.pictures.shortlist.overview import overview
@@ -17,32 +16,31 @@ from windmap.siting import trust
 from windmap.siting.farm.design import Spacing
 from windmap.siting.shortlist.links import LEAST_MAINLAND
 from windmap.siting.shortlist.project import Project
-from windmap.siting.shortlist.ranking import Ranking
+from windmap.siting.shortlist.ranking import Ranking, side_of
 from windmap.siting.shortlist.search import GAP_IN_ROTORS
 from windmap.sources.boundaries import country_file
 from windmap.sources.towns import TOWNS_CREDIT
 
-SIDES = dict(
-    zip(
-        COMPASS_POINTS[::2],
-        ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"],
-        strict=True,
-    )
-)
+LARGE_NUMBERS = {1e3: "thousand", 1e6: "million", 1e9: "billion"}
 
 
 def document(ranking: Ranking) -> str:
     ground, design, projects = ranking.ground, ranking.design, ranking.projects
     manifest, whole = ground.level.store.manifest, overview(ranking)
     low, high = zip(*map(_likely_costs, projects), strict=True)
-    in_gwh = projects[0].figures["p50_mwh"] >= 20_000
+    best = projects[0].figures
+    energy_unit, mwh_in_unit = ("GWh", 1000) if best["p50_mwh"] >= 20_000 else ("MWh", 1)
+    money = max(size for size in LARGE_NUMBERS if size <= max(best["capex_kw"] * best["mw"] * 100, 1000))
+    # What holds for every project is said once.
+    common = [
+        note for note in projects[0].farm.cautions if all(note in one.farm.cautions for one in projects)
+    ]
     return render(
         "shortlist/page.html",
-        projects=[
-            _page(ranking, project, 1000 if in_gwh else 1, (min(low), max(high))) for project in projects
-        ],
-        energy_unit="GWh" if in_gwh else "MWh",
-        per_unit=1000 if in_gwh else 1,
+        projects=[_page(ranking, project, mwh_in_unit, money, (min(low), max(high))) for project in projects],
+        energy_unit=energy_unit,
+        per_unit=mwh_in_unit,
+        money_unit=f"{LARGE_NUMBERS[money]} {ranking.chosen_costs.costs.currency}",
         region="South Korea" if country_file(ground.filters.within) else None,
         date=datetime.date.today(),
         map=whole,
@@ -57,16 +55,17 @@ def document(ranking: Ranking) -> str:
         notes=[note.partition(" --")[0] for note in ranking.notes],
         ties=wording.ties(ranking),
         costs=ranking.chosen_costs.costs,
-        own_costs=bool(ranking.chosen_costs.given),
+        own_costs=bool(ranking.chosen_costs.given - {"currency", "per_dollar"}),
         cost_rows=wording.cost_rows(ranking),
         cost_sources=(SOURCE, SIDE_SOURCES),
-        supply=charts.supply_plot(ranking.supply),
+        supply=charts.supply_plot(ranking.supply, projects[-1].figures["lcoe"]),
         supply_rows=charts.supply_rows(ranking.supply),
         supply_total=ranking.supply.iloc[-1],
         rests_on=manifest["mean_wind"].get("rests_on"),
-        cautions=trust.cautions(ground.level),
+        cautions=[*trust.cautions(ground.level), *common],
         credits=[*manifest.get("credits", []), TOWNS_CREDIT],
         number=wording.number,
+        about=wording.about,
     )
 
 
@@ -76,20 +75,23 @@ def _likely_costs(project: Project) -> tuple[float, float]:
     return lcoe / factor, lcoe * factor
 
 
-def _page(ranking: Ranking, project: Project, unit: float, all_costs: tuple[float, float]) -> dict[str, Any]:
+def _page(
+    ranking: Ranking, project: Project, unit: float, money: float, all_costs: tuple[float, float]
+) -> dict[str, Any]:
     figures, rose = project.figures, project.farm.rose
     low, high = _likely_costs(project)
+    scale = figures["mw"] * 1000 / money
+    known = {name: values for name, values in project.sites.items() if np.isfinite(values).any()}
     return figures | {
         "farm": project.farm.summary,
         "cautions": project.farm.cautions,
-        "capital": {part: amount * figures["mw"] / 1000 for part, amount in project.capital.items()},
-        "sites": {name: (values.min(), values.max()) for name, values in project.sites.items()},
+        "capital": {part: amount * scale for part, amount in project.capital.items()},
+        "running": figures["opex_kw"] * scale,
+        "sites": {name: (np.nanmin(values), np.nanmax(values)) for name, values in known.items()},
         "likely": (low, high),
         "bar": np.interp([low, figures["lcoe"], high], all_costs, (4, 96)).round(1),
         "map": layout_map(ranking, project),
         "rose": None if rose is None else charts.rose(rose),
-        "commonest": None
-        if rose is None
-        else SIDES[COMPASS_POINTS[::2][round(8 * rose.argmax() / len(rose)) % 8]],
+        "commonest": None if rose is None else side_of(360 * rose.argmax() / len(rose)),
         "months": charts.months(project.farm.summary["months"], unit),
     }

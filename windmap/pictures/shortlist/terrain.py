@@ -12,20 +12,23 @@ from windmap.siting.shapes import window_of
 from windmap.siting.shortlist.project import Project
 from windmap.siting.shortlist.ranking import Ranking
 
-WIDTH, HEIGHT, STEP = 720, 420, 3
+WIDTH, HEIGHT, STEP = 720, 396, 3
 LOW_TO_HIGH, SHALLOW_TO_DEEP = rgb("c9dcb8", "e4e8c4", "efe2bd", "f8f1e4"), rgb("dcecf6", "a9cbe4")
 MOST_CONTOURS, MOST_NUMBERS = 9, 40
+# The corner that the small map of the whole region covers.
+LOCATOR = np.array([(WIDTH - 80, down) for down in range(0, 120, 20)])
 
 
 def layout_map(ranking: Ranking, project: Project) -> dict[str, Any]:
     ground, towers = ranking.ground, project.towers
-    margin = 0.12 * np.ptp(towers, axis=0).max() + 6 * ranking.design.rotor
-    view = View.round(ground.cells, towers, WIDTH, HEIGHT, margin)
+    margin = 0.12 * np.ptp(towers, axis=0).max() + max(6 * ranking.design.rotor, 500)
+    view = View.around(ground.cells, towers, WIDTH, HEIGHT, margin)
     x, y = view.lattice(STEP)
     height, sea = _surface(ground, view, x, y)
     offshore, spots = project.figures["foundation"] != "land", view.pixels(towers)
-    # Contours of what the project stands on: the land, or the sea floor.
-    own = np.where(sea == offshore, np.abs(height), np.nan)
+    # Contours of what the project stands on, the land or the sea floor, if the user gave it.
+    surveyed = (ground.floor if offshore else ground.filters.dem) is not None
+    own = np.where((sea == offshore) & surveyed, np.abs(height), np.nan)
     low, high = (np.nanmin(own), np.nanmax(own)) if np.isfinite(own).any() else (0, 0)
     interval = round_step(max(2.5 * (high - low) / MOST_CONTOURS, 5))
     levels = np.arange(low // interval + 1, high / interval) * interval
@@ -45,7 +48,7 @@ def layout_map(ranking: Ranking, project: Project) -> dict[str, Any]:
         "towers": spots.round(1).tolist(),
         "numbered": len(towers) <= MOST_NUMBERS,
         "line": None if grid is None else [*middle.round(1), *view.pixels(grid).round(1)],
-        "towns": view.towns(spots, 4, 60),
+        "towns": view.towns(np.concatenate([spots, LOCATOR]), 4, 60),
     }
 
 
@@ -81,7 +84,7 @@ def _shaded(height: np.ndarray, sea: np.ndarray, step: float) -> np.ndarray:
     light = 0.97 + 0.16 * np.tanh(2 * (southward + eastward))
     land, water = (
         tint(height, LOW_TO_HIGH, ~sea, 300) * light[..., None],
-        tint(-height, SHALLOW_TO_DEEP, sea, 40),
+        tint((-height).clip(0), SHALLOW_TO_DEEP, sea, 40),
     )
     wet = ndimage.gaussian_filter(sea.astype(float), 1)[..., None]
     return np.asarray(land * (1 - wet) + water * wet)

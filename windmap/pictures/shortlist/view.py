@@ -30,7 +30,7 @@ class View:
     height: int
 
     @classmethod
-    def round(cls, cells: Cells, points: np.ndarray, width: int, height: int, margin: float) -> "View":
+    def around(cls, cells: Cells, points: np.ndarray, width: int, height: int, margin: float) -> "View":
         """The least view that holds points, as rows of x and y, and a margin (m)."""
         low, high = points.min(0) - margin, points.max(0) + margin
         scale, (x, y) = float(((high - low) / (width, height)).max()), (low + high) / 2
@@ -68,15 +68,19 @@ class View:
         )
         km_in_pixel = self.scale / self.cells.stretch(x, y).item() / 1000
         km = round_step(self.width / 4 * km_in_pixel)
-        turn = Proj(self.cells.crs).get_factors(*(axis.item() for axis in self.cells.lon_lat(x, y)))
+        lon, lat = self.cells.lon_lat(x, y)
+        turn = Proj(self.cells.crs).get_factors(lon.item(), lat.item())
         bar = {"bar_km": f"{km:g}", "bar": round(km / km_in_pixel, 1)}
         return {"width": self.width, "height": self.height, "north": -turn.meridian_convergence} | bar
 
-    def towns(self, taken: np.ndarray, most: int, apart: float) -> list[dict[str, Any]]:
+    def towns(
+        self, taken: np.ndarray, most: int, apart: float, countries: set[str] | None = None
+    ) -> list[dict[str, Any]]:
         """The largest whose names hide no ``taken`` pixel, ``apart`` pixels from each other."""
         lon, lat = self.cells.lon_lat(*self.lattice(self.height / 8))
         lon = lon - 360 * np.round((lon - lon[0, 0]) / 360)
-        towns = towns_within((lon.min(), lat.min(), lon.max(), lat.max()))[:500]
+        towns = towns_within((lon.min(), lat.min(), lon.max(), lat.max()))
+        towns = (towns[towns["country"].isin(countries)] if countries else towns)[:500]
         places = self.pixels(np.column_stack(self.cells._transform(towns["lon"], towns["lat"], "FORWARD")))
         shown: list[dict[str, Any]] = []
         for name, (x, y) in zip(towns["name"], places, strict=True):

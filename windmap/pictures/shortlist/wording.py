@@ -29,6 +29,7 @@ COST_NAMES = {
     "floating_opex": ("To run afloat", "/kW a year"),
     "cable_per_km": ("For each km of sea cable", "/kW"),
     "line_per_km": ("For each km of line on land", "/kW"),
+    "large_mw": ("Both cost more per kW in a project under", "MW"),
 }
 
 
@@ -56,7 +57,7 @@ def constraints(ranking: Ranking) -> list[str]:
     if filters.skip_flagged:
         applied.append("Only where the wind map is well supported")
     if ranking.connect is not None:
-        applied.append(f"The cost includes a line to the nearest of {short_name(ranking.connect)}")
+        applied.append(f"The cost includes a line to the grid ({short_name(ranking.connect)})")
     return applied
 
 
@@ -87,8 +88,8 @@ def ties(ranking: Ranking) -> str:
     ]
     if runs:
         ranks = ", and ranks ".join(runs) + "," * (len(runs) > 1)
-        return f"Ranks {ranks} differ by less than the wind map’s error, so treat them as equal for now."
-    return "Each rank differs from the next by more than the wind map’s error." * (len(worst) > 1)
+        return f"Ranks {ranks} differ by less than the map’s error, so treat them as equal for now."
+    return "Each rank differs from the next by more than the map’s error." * (len(worst) > 1)
 
 
 def cost_rows(ranking: Ranking) -> list[tuple[str, str, bool]]:
@@ -101,6 +102,14 @@ def cost_rows(ranking: Ranking) -> list[tuple[str, str, bool]]:
             text = f"{round(value, 2):,.10g} {costs.currency * unit.startswith('/')}{unit}"
             rows.append((words, text, name in given))
     return rows
+
+
+def about(value: float) -> str:
+    """
+    >>> about(699_786), about(14.9976), about(5.6)
+    ('700,000', '15', '5.6')
+    """
+    return f"{float(f'{value:.3g}'):,.10g}"
 
 
 def number(value: float) -> str:

@@ -25,10 +25,18 @@
     {% if kind == "projects" %}
     {# Outside, where it hides no turbine. #}
     <placement placement="8" polygonPlacementFlags="1" dist="1" distUnits="MM" priority="9"/>
-    <rendering drawLabels="1"/>
+    <rendering drawLabels="1" obstacle="0"/>
     {% else %}
     <placement placement="0" centroidInside="1" priority="6"/>
-    <rendering drawLabels="1" minFeatureSize="3" obstacle="0"/>
+    <rendering drawLabels="1" minFeatureSize="2" obstacle="0"/>
+    {% endif %}
+    {% if kind != "zones" %}
+    {# Where labels collide, the better rank keeps its own. #}
+    <dd_properties><Option type="Map"><Option name="properties" type="Map"><Option name="Priority" type="Map">
+      <Option name="active" type="bool" value="true"/>
+      <Option name="expression" type="QString" value="10 - min(2 * ln(rank), 10)"/>
+      <Option name="type" type="int" value="3"/>
+    </Option></Option></Option></dd_properties>
     {% endif %}
   </settings>
 </labeling>

@@ -8,12 +8,11 @@ import numpy as np
 from windmap.errors import InputError
 from windmap.formats.objects import RasterSource
 from windmap.formats.options import ReadOptions
-from windmap.formats.rasters.elevation import FOOT, VARIABLES
+from windmap.formats.rasters.elevation import VARIABLES
 from windmap.formats.rasters.raster import Raster, open_raster
+from windmap.formats.rasters.units import metres_in, tagged_unit
 from windmap.siting.screen.relief import lattice
 from windmap.store.cells import Cells, Indices, Mask
-
-METRES_IN = {"ft": FOOT, "foot": FOOT, "feet": FOOT, "fathom": 6 * FOOT, "fathoms": 6 * FOOT, "km": 1000}
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class SeaFloor:
                 f"{raster.name} has no depths in the sea of this map, which covers {cells.describe()}. Give "
                 "--depth a raster of the sea floor, such as ETOPO or GEBCO."
             )
-        factor = math.copysign(METRES_IN.get(raster.metadata.get("units", "").lower(), 1), middle)
+        factor = math.copysign(_metres_in_unit(raster, options), middle)
         return cls(raster, cells, factor, np.maximum(values * factor, 0))
 
     def at(self, lon: np.ndarray, lat: np.ndarray, footprint: float = 1) -> np.ndarray:
@@ -51,6 +50,16 @@ class SeaFloor:
         """The depth at the centres of cells' pixels: (cells, southward, eastward)."""
         centres = lattice(self.cells, rows, columns, (np.arange(steps) + 0.5) / steps)
         return self.at(*centres, self.cells.resolution / steps)
+
+
+def _metres_in_unit(raster: Raster, options: ReadOptions | None) -> float:
+    stated = tagged_unit(raster.metadata, metres_in) or raster.metadata.get("vertical_axis_unit", "m")
+    unit = options.units.get("depth", stated) if options else stated
+    if (metres := metres_in(unit)) is None:
+        raise InputError(
+            f"{raster.name} is in {unit!r}, which is no depth. Give its unit, as in --unit depth=m."
+        )
+    return metres
 
 
 def _sample(raster: Raster, lon: np.ndarray, lat: np.ndarray, footprint: float) -> np.ndarray:

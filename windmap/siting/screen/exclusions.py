@@ -88,20 +88,22 @@ class Exclusion:
     @classmethod
     def each_of(cls, given: Any) -> list[Self]:
         """From one or several of: ``FILE[:BUFFER_M]``, features, a raster, or one of these and its buffer."""
-
-        def is_pair(item: Any) -> bool:
-            return isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], Real)
-
-        def one(item: Any) -> Self:
-            if isinstance(item, Exclusion):
-                return cls(item.source, item.buffer)
-            if is_pair(item):
-                return cls(*item)
-            return cls.parse(item) if is_path(item) else cls(item)
-
         if given is None:
             return []
-        return list(map(one, given if isinstance(given, list | tuple) and not is_pair(given) else [given]))
+        several = isinstance(given, list | tuple) and not _is_pair(given)
+        return [cls._one(item) for item in (given if several else [given])]
+
+    @classmethod
+    def _one(cls, item: Any) -> Self:
+        if isinstance(item, Exclusion):
+            return cls(item.source, item.buffer)
+        if _is_pair(item):
+            return cls(*item)
+        return cls.parse(item) if is_path(item) else cls(item)
+
+
+def _is_pair(item: Any) -> bool:
+    return isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], Real)
 
 
 class Near(Exclusion):

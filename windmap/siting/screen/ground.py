@@ -110,7 +110,9 @@ class Ground:
             # Only the cells beside the limit's contour are looked at pixel by pixel.
             deep, steps = depth > limit, self.subgrid.steps
             beside = ndimage.maximum_filter(deep, 3) & ndimage.maximum_filter(~deep, 3) & self.sea
-            self.subgrid.keep_in_cells(beside, lambda *where: floor.in_pixels(*where, steps) <= limit)
+            self.subgrid.keep_in_cells(
+                beside, lambda rows, columns: floor.in_pixels(rows, columns, steps) <= limit
+            )
             depth = np.where(beside, np.minimum(depth, limit), depth)
         self._limit("max_depth", depth, "m")
 
@@ -132,6 +134,7 @@ class Ground:
         for option in filters.relief_limits:
             if (limit := getattr(filters, option)) >= 0 or not at_sea.any():
                 continue
+            assert filters.dem is not None
             places = self.cells.lon_lat(*self.cells.centres(*np.nonzero(at_sea)))
             raster = open_raster(filters.dem, variables=VARIABLES, options=filters.options)
             if filters.surface == "sea" or (raster.sample(*places, self.cells.resolution) < limit).any():

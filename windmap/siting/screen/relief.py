@@ -7,7 +7,7 @@ import numpy as np
 from windmap.field.grid import Floats
 from windmap.formats.rasters.raster import Raster
 from windmap.siting.shapes import stretch_at
-from windmap.store.cells import Cells, Indices
+from windmap.store.cells import EARTH, Cells, Indices
 
 MOST_STEPS = 10
 CELLS_AT_ONCE = 4096
@@ -45,6 +45,21 @@ def square_relief(dem: Raster, cells: Cells, rows: Indices, columns: Indices, st
     rise = np.hypot(eastward[:, 1:] + eastward[:, :-1], southward[:, :, 1:] + southward[:, :, :-1]) / 2
     run = side / stretch_at(cells, *cells.centres(rows, columns)).astype(np.float32)
     return [_square_means(elevation), np.degrees(np.arctan(rise / run[:, None, None])), _square_means(land)]
+
+
+def slope_at(dem: Raster, lon: Floats, lat: Floats) -> Floats:
+    """The slope (degrees) that a GIS gives the model's pixel under each point.
+
+    It is the steeper by the two usual formulas: Horn's, and that of the four nearest pixels.
+    """
+    rows, columns = (np.floor(axis)[:, None, None] + 0.5 for axis in dem.frame.position(lon, lat)[:2])
+    steps, weights = np.array([-1, 0, 1]), np.array([[1, 2, 1], [0, 4, 0]]) / 4
+    lon, lat = dem.frame.lon_lat(*np.broadcast_arrays(rows + steps[:, None], columns + steps))
+    heights = dem.sample(lon, lat, 0)[0]
+    down = EARTH.inv(lon[0, 0, 1], lat[0, 0, 1], lon[0, 2, 1], lat[0, 2, 1])[2]
+    across = EARTH.inv(lon[0, 1, 0], lat[0, 1, 0], lon[0, 1, 2], lat[0, 1, 2])[2]
+    rise = np.hypot(steps @ heights @ weights.T / down, weights @ heights @ steps / across).max(1)
+    return np.asarray(np.degrees(np.arctan(rise)))
 
 
 def lattice(cells: Cells, rows: Indices, columns: Indices, parts: Floats) -> tuple[Floats, Floats]:

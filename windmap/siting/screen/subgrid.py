@@ -53,7 +53,7 @@ class Subgrid:
 
         def in_tile(top: int, tile: Mask) -> Mask:
             by_cell, first = tile.reshape(-1, self.steps, self.cells.width, self.steps), top // self.steps
-            asked = np.array(np.nonzero(by_cell.any(1).any(2) & doubtful[first : first + len(by_cell)]))
+            asked = np.array(np.nonzero(np.any(by_cell.any(1), 2) & doubtful[first : first + len(by_cell)]))
             batches = math.ceil(asked.shape[1] * self.steps**2 / PIXELS_AT_ONCE)
             for down, columns in np.array_split(asked, batches, 1) if batches else []:
                 by_cell[down, :, columns] &= passing(down + first, columns)
@@ -78,7 +78,8 @@ class Subgrid:
             :steps, byte : byte + steps // 8 + 2
         ]
         rows, columns = np.nonzero(np.unpackbits(bits, 1)[:, bit : bit + steps])
-        return self.corner(column * steps + columns + 0.5, row * steps + rows + 0.5)
+        x, y = self.corner(column * steps + columns, row * steps + rows)
+        return x + self.pixel / 2, y - self.pixel / 2
 
     def is_open(self, x: Floats, y: Floats) -> Mask:
         """For each point; False off the map."""

@@ -20,6 +20,7 @@ from windmap.physics.costs import Costs
 MONEY_RANGES = {"capex": (100, 50_000), "opex": (0, 2000), "per_m": (0, 500), "per_km": (0, 200)}
 OTHER_RANGES = {
     "fixed_charge_rate": (0.001, 0.5, 'a share of the capital, such as 0.07 or "7%"'),
+    "large_mw": (0, 10_000, "megawatts"),
     "floating_depth": (0, 11_000, "metres"),
     "assumed_depth": (0, 11_000, "metres"),
     "per_dollar": (1e-4, 1e7, "how much of the currency a dollar buys"),

@@ -13,7 +13,7 @@ from windmap.siting.farm.assessment import Assessment, assess_farm
 from windmap.siting.farm.design import Design, Spacing
 from windmap.siting.level import rounded
 from windmap.siting.screen.ground import Ground
-from windmap.siting.screen.relief import square_relief
+from windmap.siting.screen.relief import slope_at
 from windmap.siting.shortlist.links import Links
 
 # The highest annual mean speed (m/s) at the hub for each class of IEC 61400-1. Class S is made to order.
@@ -37,9 +37,10 @@ class Project:
 
 
 def assess_project(ground: Ground, towers: np.ndarray, design: Design, costs: Costs, links: Links) -> Project:
-    cells, sites = ground.cells, _sites(ground, towers)
+    cells = ground.cells
     farm, middle = assess_farm(ground.level, *cells.lon_lat(*towers.T), design), towers.mean(0)
     summary, offshore = farm.summary, farm.summary["offshore"]
+    sites = _sites(ground, towers, offshore)
     depth = sites.get("depth", np.full(len(towers), costs.assumed_depth if offshore else np.nan))
     distances = links.at(middle[:1], middle[1:])
     # The middle of a project on land may lie in a bay, and that of one at sea on a headland.
@@ -54,6 +55,9 @@ def assess_project(ground: Ground, towers: np.ndarray, design: Design, costs: Co
         "capex_kw": sum(capital.values()),
         "opex_kw": costs.running(depth).mean(),
         "map_error": summary["uncertainty"]["map"],
+        "span_km": distance_matrix(towers, towers).max()
+        / cells.stretch(middle[:1], middle[1:]).item()
+        / 1000,
         "depth": depth.mean(),
         "shore_km": distances.shore.item(),
         "connect_km": distances.grid.item(),
@@ -64,7 +68,8 @@ def assess_project(ground: Ground, towers: np.ndarray, design: Design, costs: Co
         **{name: summary[name] for name in MORE_FROM_FARM},
         "currency": costs.currency,
         "foundation": _foundation(depth, costs),
-        "iec_class": iec_class(farm.by_turbine["mean_speed"].max()),
+        "max_speed": (windiest := float(farm.by_turbine["mean_speed"].max())),
+        "iec_class": iec_class(windiest),
         "lat": round(float(lat), 5),
         "lon": round(float(lon), 5),
         "height": ground.level.height,
@@ -89,19 +94,17 @@ def _foundation(depth: np.ndarray, costs: Costs) -> str:
     return "floating" if floats.all() else "fixed and floating" if floats.any() else "fixed"
 
 
-def _sites(ground: Ground, towers: np.ndarray) -> dict[str, np.ndarray]:
-    cells, steps = ground.cells, ground.subgrid.steps
-    across, down = (np.rint(axis).astype(int) for axis in ground.subgrid.in_pixels(*towers.T))
-    where, pixel = (down // steps, across // steps), (np.arange(len(towers)), down % steps, across % steps)
-    if ground.sea[where].any():
-        if ground.floor is None:
-            return {}
-        depth = ground.floor.at(*cells.lon_lat(*towers.T), ground.subgrid.pixel)
-        return {"depth": np.where(np.isnan(depth), ground.floor.by_cell[where], depth)}
-    if ground.filters.dem is None:
+def _sites(ground: Ground, towers: np.ndarray, offshore: bool) -> dict[str, np.ndarray]:
+    places, pixel = ground.cells.lon_lat(*towers.T), ground.subgrid.pixel
+    if offshore and ground.floor:
+        depth = ground.floor.at(*places, pixel)
+        return {
+            "depth": np.where(np.isnan(depth), ground.floor.by_cell[ground.cells.locate(*places)[:2]], depth)
+        }
+    if offshore or ground.filters.dem is None:
         return {}
-    elevation, slope, land = square_relief(ground.filters.elevation_model, cells, *where, steps)
-    return {"elevation": elevation[pixel] / land[pixel], "slope": slope[pixel]}
+    dem = ground.filters.elevation_model
+    return {"elevation": dem.sample(*places, pixel)[0], "slope": slope_at(dem, *places)}
 
 
 def _outline(towers: np.ndarray, rotor: float, spacing: float) -> shapely.Polygon:

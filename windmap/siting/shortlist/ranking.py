@@ -12,7 +12,6 @@ import pandas as pd
 
 from windmap.errors import InputError
 from windmap.formats.objects import VectorSource
-from windmap.physics.rose import COMPASS_POINTS
 from windmap.siting.farm.design import Design
 from windmap.siting.farm.filling import MOST_TURBINES
 from windmap.siting.level import Level, rounded
@@ -35,6 +34,7 @@ FOUNDATION = 10
 # Wakes are known only once a layout is made, so a few more are made than are asked for.
 SPARE_PROJECTS = 3
 MOST_PROJECTS = 500
+SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,8 @@ def rank_projects(
     chosen: ChosenCosts,
     connect: "VectorSource | None",
 ) -> Ranking:
-    count, costs = _turbines_in(mw, design), chosen.costs
+    count = _turbines_in(mw, design)
+    costs = chosen.costs.for_project(count * design.rated_kw / 1000)
     if not 1 <= top <= MOST_PROJECTS:
         raise InputError(f"--top {top} is out of range. Give 1 to {MOST_PROJECTS}.")
     level.require_distribution("A shortlist")
@@ -120,7 +121,7 @@ def _turbines_in(mw: float, design: Design) -> int:
         )
     count = math.floor(mw / rated + 0.5)
     if abs(count * rated / mw - 1) > 0.005:
-        log.info("The nearest to %g MW is %d × %g MW, or %g MW.", mw, count, rated, count * rated)
+        log.info("The nearest to %g MW is %d × %.3g MW, or %.4g MW.", mw, count, rated, count * rated)
     return count
 
 
@@ -144,11 +145,11 @@ def _named(projects: list[Project]) -> list[Project]:
     bearings = np.array(
         EARTH.inv(towns["lon"].tolist(), towns["lat"].tolist(), lon.tolist(), lat.tolist())[0]
     )
-    sides = [COMPASS_POINTS[2 * (round(bearing / 45) % 8)] for bearing in bearings]
+    sides = [side_of(bearing) for bearing in bearings]
     close = np.abs(np.log(lcoe[:, None] / lcoe)) <= np.maximum(error[:, None], error)
     named, in_town, seen = [], Counter(towns["name"]), Counter[str]()
     for at, (project, town) in enumerate(zip(projects, towns.to_dict("records"), strict=True)):
-        name = town["name"] if in_town[town["name"]] == 1 else f"{town['name']} {sides[at]}"
+        name = town["name"] if in_town[town["name"]] == 1 else f"{town['name']} {sides[at].title()}"
         seen[name] += 1
         ties = np.flatnonzero(close[at]) + 1
         before = {"rank": at + 1, "name": name if seen[name] == 1 else f"{name} {seen[name]}"}
@@ -160,6 +161,10 @@ def _named(projects: list[Project]) -> list[Project]:
         }
         named.append(replace(project, figures=before | project.figures | after))
     return named
+
+
+def side_of(bearing: float) -> str:
+    return SIDES[round(bearing / 45) % 8]
 
 
 def _notes(

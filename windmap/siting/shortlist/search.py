@@ -5,6 +5,7 @@ The best circles are then filled in earnest, and the cheapest layout closes the 
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -15,6 +16,7 @@ from windmap.siting.farm.climate import sectors_of
 from windmap.siting.farm.design import Design
 from windmap.siting.farm.filling import Offer, Pattern, place
 from windmap.siting.screen.ground import Ground
+from windmap.siting.screen.relief import slope_at
 from windmap.siting.shortlist.prospects import Prospects, ground_of_turbine
 from windmap.store.cells import Indices
 
@@ -110,12 +112,26 @@ class Search:
         return place(self._cells, pattern, offers, self._count)
 
     def _read_offer(self, row: int, column: int) -> Offer:
-        ground = self._ground
-        x, y = ground.subgrid.open_in(row, column)
-        if ground.filters.dem is None or ground.sea[row, column]:
-            return Offer(x, y)
-        elevation = ground.filters.elevation_model.sample(*self._cells.lon_lat(x, y), ground.subgrid.pixel)[0]
-        return Offer(x, y, np.nan_to_num(elevation))
+        """A cell's open pixels, and the height of the land or the sea floor if it is known."""
+        ground, (x, y) = self._ground, self._ground.subgrid.open_in(row, column)
+        at_sea, pixel = ground.sea[row, column], ground.subgrid.pixel
+        if not at_sea and ground.filters.dem is not None:
+            dem, places = ground.filters.elevation_model, self._cells.lon_lat(x, y)
+            heights, land = dem.sample(*places, pixel)
+            # The filters see only a pixel, and would let a tower onto a beach or a ledge of a steep hill.
+            fit = (land > 0.99) & ~(slope_at(dem, *places) > (ground.filters.max_slope or 0))
+            return Offer(x[fit], y[fit], heights[fit])
+        # The map knows its coast only to a cell, so towers keep half a cell from it.
+        half, off_coast = self._cells.resolution / 2, np.ones(len(x), bool)
+        for east, north in itertools.product((-half, half), repeat=2):
+            across, down = (axis.astype(int) for axis in ~self._cells.affine * (x + east, y + north))
+            beside = down.clip(0, self._cells.height - 1), across.clip(0, self._cells.width - 1)
+            off_coast &= ground.sea[beside] == at_sea
+        x, y = x[off_coast], y[off_coast]
+        if at_sea and ground.floor and len(x):
+            depth = ground.floor.at(*self._cells.lon_lat(x, y), pixel)
+            return Offer(x, y, -np.nan_to_num(depth, nan=ground.floor.by_cell[row, column]))
+        return Offer(x, y)
 
     def _clear_of_projects(self, offer: Offer) -> Offer:
         if self._towers is None:

@@ -17,10 +17,10 @@
 </renderer-v2>
 <labeling type="simple">
   <settings>
-    <text-style fieldName="name" isExpression="0" allowHtml="0" fontSize="8" fontSizeUnit="Point" textColor="27,39,51,255" textOpacity="1">
+    <text-style fieldName="name" isExpression="0" allowHtml="0" fontSize="8" fontWeight="75" namedStyle="Bold" fontSizeUnit="Point" textColor="27,39,51,255" textOpacity="1">
       <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.85"/>
     </text-style>
     <placement placement="6" dist="1.5" distUnits="MM" priority="5"/>
-    <rendering drawLabels="1" scaleVisibility="1" scaleMin="0" scaleMax="80000"/>
+    <rendering drawLabels="1" scaleVisibility="1" scaleMin="0" scaleMax="80000" obstacle="0"/>
   </settings>
 </labeling>
