@@ -1,6 +1,6 @@
 """Run by the system's Python: open an atlas in real QGIS, draw it, and print what QGIS saw as JSON.
 
-Usage: qgis_probe.py ATLAS PICTURE
+Usage: qgis_probe.py ATLAS PICTURE.png
 """
 
 import json
@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from qgis import core
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QSize, Qt
 
 
 def describe(layer):
@@ -21,7 +21,8 @@ def describe(layer):
     }
     if isinstance(layer, core.QgsRasterLayer):
         return facts | describe_raster(layer)
-    return facts | {"features": layer.featureCount()} | (describe_labels(layer) if layer.labeling() else {})
+    labelled = layer.labeling() and layer.featureCount()
+    return facts | {"features": layer.featureCount()} | (describe_labels(layer) if labelled else {})
 
 
 def describe_raster(layer):
@@ -62,6 +63,26 @@ def draw(project, path):
     return [layer.name() for layer in settings.layers()]
 
 
+def print_layout(project, path):
+    """Export the layout, and say what its items show."""
+    (layout,) = project.layoutManager().printLayouts()
+    settings = core.QgsLayoutExporter.ImageExportSettings()
+    settings.dpi = 120
+    assert core.QgsLayoutExporter(layout).exportToImage(path, settings) == core.QgsLayoutExporter.Success
+    frame, scale, model = layout.itemById("map"), layout.itemById("scale"), layout.itemById("legend").model()
+    nodes = [node for node in model.rootGroup().findLayers() if node.isVisible()]
+    page = layout.pageCollection().page(0).sceneBoundingRect()
+    items = [layout.itemById(name) for name in ("map", "title", "legend", "scale", "credits")]
+    return {
+        "title": layout.itemById("title").currentText(),
+        "credits": layout.itemById("credits").currentText(),
+        "legend": [row.data(Qt.DisplayRole) for node in nodes for row in model.layerLegendNodes(node)],
+        "map_km": frame.extent().width() / 1000,
+        "scale_km": scale.unitsPerSegment() * scale.numberOfSegments(),
+        "on_page": all(page.contains(item.sceneBoundingRect()) for item in items),
+    }
+
+
 def probe(folder, picture):
     project = core.QgsProject.instance()
     assert project.read(str(folder / "atlas.qgs")), project.error()
@@ -76,6 +97,7 @@ def probe(folder, picture):
         "layers": [describe(layer) for layer in project.mapLayers().values()],
         "alone": [describe(layer) for layer in alone],
         "drawn": draw(project, picture),
+        "layout": print_layout(project, picture.replace(".png", "-layout.png")),
     }
 
 

@@ -2,10 +2,12 @@ import signal
 
 import numpy as np
 import pytest
+import rasterio
 from PIL import Image, ImageColor
 from pyproj import Transformer
 
 from windmap.field.grid import grid_for_bounds, korea_grid
+from windmap.physics.layers import Flag
 from windmap.pictures.legends import legend_of
 from windmap.pictures.lines import graticule
 from windmap.pictures.map_picture import write_map
@@ -38,10 +40,22 @@ def test_the_map_shows_each_cell_in_its_class_beside_the_whole_legend(jeju_atlas
     mwed = band(jeju_atlas / "mwed_80m.tif")
     legend = legend_of("mwed", list_sheets(jeju_atlas, read_manifest(jeju_atlas)))
     palette = np.array([ImageColor.getrgb(colour) for colour in legend.colours])
-    expected = palette[np.minimum(mwed // 100, 10).astype(int)]
+    expected = palette[np.digitize(mwed, legend.breaks)]
     assert (at_cell_centres(inside, mwed.shape) == expected).all(2).mean() > 0.95
     assert all((page[:, inside.shape[1] + 120 :] == colour).all(2).any() for colour in palette)
     assert (np.abs(inside - np.array(INK)).sum(2) < 150).sum() > 1000, "no coastline"
+
+
+@pytest.mark.parametrize(("rows", "hatched"), [(slice(0, 25), True), (slice(None), False)])
+def test_land_far_from_stations_is_hatched_unless_all_is(atlas, rows, hatched):
+    before = read_picture(atlas / "map.png")[1]
+    with rasterio.open(atlas / "flags_80m.tif") as source:
+        flags, profile = source.read(), source.profile
+    flags[0, rows] |= Flag.FAR_FROM_STATIONS.value
+    with rasterio.open(atlas / "flags_80m.tif", "w", **profile) as changed:
+        changed.write(flags)
+    after = read_picture(write_map(atlas, read_manifest(atlas)))[1]
+    assert (before != after).any() == hatched
 
 
 def test_the_scale_bar_is_true(jeju_atlas):

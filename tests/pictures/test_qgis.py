@@ -62,26 +62,35 @@ def test_a_moved_project_holds_every_layer_styled_and_draws_the_year(qgis, atlas
                 assert layer["renderer"] == ("paletted" if coded else "singlebandpseudocolor"), name
                 assert layer["bands"] == [1]
         labels, colours = zip(*layers["mwed_80m.tif"]["legend"], strict=True)
-        assert labels[1:-1] == tuple(f"{low} – {low + 100} W/m²" for low in range(100, 1000, 100))
-        assert list(layers["mwed_80m.tif"]["shades"].values()) == [colours[index] for index in (0, 2, 3, 10)]
+        breaks = [float(label.split()[0]) for label in labels[1:]]
+        shades = [colours[index] for index in np.digitize([-1e6, 299.9, 300, 1e6], breaks)]
+        assert 300 in breaks and list(layers["mwed_80m.tif"]["shades"].values()) == shades
         assert layers["wind_class_50m.tif"]["legend"][2][0] == "3 Good (400 – 500 W/m²)"
         assert layers["mean_speed_50m.tif"]["legend"] == layers["mean_speed_80m.tif"]["legend"]
         assert all("m/s" in label for label, _ in layers["mean_speed_80m.tif"]["legend"])
         assert layers["stations.gpkg"]["labelled"]
     palette = np.array([ImageColor.getrgb(colour) for colour in colours])
-    expected = palette[np.minimum(band(atlas / "mwed_80m.tif") // 100, 10).astype(int)]
+    expected = palette[np.digitize(band(atlas / "mwed_80m.tif"), breaks)]
     # The coastline, the stations and their names cover the rest.
     assert 0.9 < (picture[4::8, 4::8] == expected).all(2).mean() < 1
+
+    layout = seen["layout"]
+    assert layout["title"] == seen["drawn"][-1] and layout["on_page"]
+    assert layout["legend"] == ["Stations", "Coastline", *labels]
+    assert layout["map_km"] == pytest.approx(picture.shape[1] / 8, rel=0.001)
+    assert 0.05 < layout["scale_km"] / layout["map_km"] < 0.3
+    assert all(credit in layout["credits"] for credit in read_manifest(atlas)["credits"])
 
 
 def test_users_text_stays_text(qgis, atlas, amend):
     name = '<b>x</b> & "=1+1" 고산'
     stations = gpd.read_file(atlas / "stations.gpkg").assign(name=name)
     stations.to_file(atlas / "stations.gpkg", layer="stations")
-    write_styles(atlas, amend(atlas, credits=[f"</abstract>]]>{name}\x0b"]))
+    write_styles(atlas, amend(atlas, credits=[f"</abstract>]]>{name}\x0b", "[% 1 + 1 %]"]))
     seen, _ = qgis(atlas)
     layer = by_file(seen["layers"])["stations.gpkg"]
     assert f"</abstract>]]>{name}" in seen["abstract"]
+    assert seen["layout"]["credits"].endswith("[% 1 + 1 %]")
     assert (layer["label"], layer["html_labels"]) == (name, False)
     assert layer["tip"] == '&lt;b>x&lt;/b> &amp; "=1+1" 고산'
 

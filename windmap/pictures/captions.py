@@ -2,6 +2,8 @@
 
 from pyproj import CRS
 
+CAUTION = "Modelled by windmap, for shortlisting: measure before investing"
+
 
 def distance_text(metres: float) -> str:
     """

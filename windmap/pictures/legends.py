@@ -10,6 +10,7 @@ import numpy as np
 from windmap.physics.layers import Flag
 from windmap.physics.lognormal import CLASS_BREAKS, CLASS_NAMES
 from windmap.physics.rose import COMPASS_POINTS
+from windmap.pictures.lines import flag_cells
 from windmap.pictures.sheets import Sheet
 
 # ColorBrewer's YlGnBu and YlOrBr (Cynthia Brewer). Both darken steadily, which suits any colour vision.
@@ -22,11 +23,13 @@ _FLAG_COLOURS = ("cfcfc8", "e69f00", "56b4e9", "009e73", "cc79a7", "d55e00", "00
 _COMPASS = ("332288", "aa4499", "cc6677", "ddcc77", "999933", "117733", "44aa99", "88ccee")
 FLAG_NAMES = {flag: str(flag.name).lower().replace("_", " ") for flag in Flag}
 _FIXED_BREAKS: dict[str, Sequence[float]] = {
-    "mwed": range(100, 1001, 100),  # The map paper's legend.
     "roughness": (0.001, 0.01, 0.03, 0.1, 0.2, 0.4, 0.8),
     "ruggedness": (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5),
 }
+_PAPERS_BREAKS = range(100, 1001, 100)
 _MOST_CLASSES = 12
+# These layers' classes follow the land's values, in an overview of at most so many cells a side.
+_BY_LAND, _SAMPLE_SIDE = ("mwed", "mean_speed"), 400
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,12 @@ def legend_of(name: str, sheets: Sequence[Sheet], bands: range = range(1)) -> Le
         return Legend(breaks, [f"#{colour}" for colour in (*_COMPASS, _COMPASS[0])], labels)
     own = [sheet for sheet in sheets if sheet.name == name]
     breaks = list(_FIXED_BREAKS.get(name, []))
+    if name == "mwed" and own[0].method == "paper":
+        breaks = list(_PAPERS_BREAKS)
     if not breaks:
         ends = [end for sheet in own for end in sheet.usual_range(bands)] or [0, 1]
-        breaks = round_breaks(min(ends), max(ends))
+        land = _on_land(own, sheets, bands) if name in _BY_LAND else np.zeros(0)
+        breaks = land_breaks(land, max(ends)) if len(land) else round_breaks(min(ends), max(ends))
     colours = _ramp(_OTHER if name in _NOT_WIND else _WIND, len(breaks) + 1)
     return Legend(list(breaks), colours, _labels(breaks, own[0].units))
 
@@ -73,6 +79,36 @@ def round_breaks(low: float, high: float) -> list[float]:
     step = next(size * power for size in (1, 2, 2.5, 5, 10, 20) if span <= size * power * (_MOST_CLASSES - 1))
     first = math.floor(low / step) + 1
     return [round(index * step, 9) for index in range(first, max(math.ceil(high / step), first + 1))]
+
+
+def land_breaks(land: np.ndarray, high: float) -> list[float]:
+    """Round numbers that cut most of the ``land``'s values into about five classes, and then widen.
+
+    Even classes up to ``high`` would spend nearly all colours on the sea and a few ridges.
+
+    >>> land_breaks(np.linspace(80, 220, 99), 900)
+    [100.0, 125.0, 150.0, 175.0, 200.0, 250.0, 300.0, 400.0, 500.0, 750.0]
+    """
+    least, low, upper, most = np.percentile(land, [2, 10, 75, 90])
+    finest = max((most - low) / 7, (high - least) / 50, high / 200, 0.01)
+    steps = [
+        size * 10.0**power for power in range(-2, 7) for size in (1, 2.5, 5) if size * 10.0**power >= finest
+    ]
+    breaks = [steps[0] * (math.floor(least / steps[0]) + 1)]
+    while (left := _MOST_CLASSES - len(breaks)) > 1 and breaks[-1] + steps[0] < high:
+        is_round = round(breaks[-1] / steps[1], 6) % 1 == 0
+        if is_round and breaks[-1] >= upper and breaks[-1] + left * steps[0] < high:
+            steps.pop(0)
+        breaks.append(breaks[-1] + steps[0])
+    return [round(value, 9) for value in breaks]
+
+
+def _on_land(own: Sequence[Sheet], sheets: Sequence[Sheet], bands: range) -> np.ndarray:
+    """A sample of a layer's values on land."""
+    cells = np.array([sheet.overview(_SAMPLE_SIDE, band) for sheet in own for band in bands])
+    return np.asarray(
+        cells[np.isfinite(cells) & (flag_cells(sheets, _SAMPLE_SIDE) & Flag.SEA.value == 0)], float
+    )
 
 
 def _labels(breaks: Sequence[float], units: str) -> list[str]:

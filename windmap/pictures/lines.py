@@ -18,12 +18,12 @@ _DEGREE_STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 
 _MOST_LINES = 7
 
 
-def flag_cells(sheets: Sequence[Sheet]) -> NDArray[np.uint8]:
+def flag_cells(sheets: Sequence[Sheet], side: int = _SIDE) -> NDArray[np.uint8]:
     """An overview of the flags. Where there are none, the roughness tells sea from land."""
     first = {sheet.name: sheet for sheet in reversed(sheets)}
-    flags = np.where(first["roughness"].overview(_SIDE) < _SHORE_ROUGHNESS, Flag.SEA.value, 0)
+    flags = np.where(first["roughness"].overview(side) < _SHORE_ROUGHNESS, Flag.SEA.value, 0)
     if "flags" in first:
-        stated = first["flags"].overview(_SIDE)
+        stated = first["flags"].overview(side)
         flags = np.where(np.isnan(stated), flags, stated)
     return flags.astype(np.uint8)
 

@@ -14,7 +14,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 from windmap.field.grid import Floats, Grid
 from windmap.formats.output import replacing
 from windmap.physics.layers import Flag
-from windmap.pictures.captions import crs_text, distance_text
+from windmap.pictures.captions import CAUTION, crs_text, distance_text
 from windmap.pictures.legends import Legend, legend_of
 from windmap.pictures.lines import coastline, flag_cells, graticule, station_places
 from windmap.pictures.sheets import Manifest, Sheet, list_sheets
@@ -25,7 +25,9 @@ _SIDE, _LEFT, _TOP, _GAP = 1228, 110, 140, 40
 _ROW, _SWATCH, _FOOT_ROW = 38, 46, 24
 _INK, _GREY, _NO_DATA = "#1b2733", "#5b6773", "#dcdcdc"
 _SMOOTHING = 3
-_DOUBTFUL = Flag.FAR_FROM_STATIONS | Flag.NO_TERRAIN
+_DOUBTS = {Flag.FAR_FROM_STATIONS: "Far from stations", Flag.NO_TERRAIN: "No detailed terrain"}
+# A doubt about more than this share of the land is said in words, since hatching would hide the map.
+_MOSTLY = 0.5
 # The font has no glyphs for the scripts from here on, such as Hangul.
 _FIRST_MISSING_GLYPH = "\u2e80"
 
@@ -58,11 +60,13 @@ def write_map(folder: str | Path, manifest: Manifest) -> Path:
     sheets = list_sheets(folder, manifest)
     grid = sheets[0].grid
     frame = _Frame(grid, _SIDE / max(grid.width, grid.height))
-    picture, keys = _picture(frame, sheets, manifest)
+    flags = flag_cells(sheets)
+    doubtful, notes = _doubts(flags)
+    picture, keys = _picture(frame, sheets, manifest, flags, doubtful)
     legend_left = _LEFT + frame.size[0] + _GAP
     legend_width = max(240, _SWATCH + 16 + max(_font(20).getlength(label) for label, _ in keys))
     width = math.ceil(max(legend_left + legend_width + _GAP, 1200))
-    footer = _wrapped(_credits(manifest), width - _LEFT - _GAP)
+    footer = _wrapped(" · ".join([*notes, _credits(manifest)]), width - _LEFT - _GAP)
     bottom = _TOP + max(frame.size[1], len(keys) * _ROW + 110)
     page = Image.new("RGB", (width, bottom + 80 + len(footer) * _FOOT_ROW), "white")
     page.paste(picture, (_LEFT, _TOP))
@@ -81,8 +85,24 @@ def write_map(folder: str | Path, manifest: Manifest) -> Path:
     return Path(folder) / MAP
 
 
+def _doubts(flags: NDArray[np.uint8]) -> tuple[NDArray[np.bool_], list[str]]:
+    """The land to hatch, and words for the doubts that hold for most of it."""
+    land, hatched, notes = flags & Flag.SEA.value == 0, np.zeros(flags.shape, bool), []
+    for flag, words in _DOUBTS.items():
+        doubtful = land & (flags & flag.value > 0)
+        if doubtful.sum() > _MOSTLY * land.sum():
+            notes.append(f"{words}: {doubtful.sum() / land.sum():.0%} of the land")
+        else:
+            hatched |= doubtful
+    return hatched, notes
+
+
 def _picture(
-    frame: _Frame, sheets: Sequence[Sheet], manifest: Manifest
+    frame: _Frame,
+    sheets: Sequence[Sheet],
+    manifest: Manifest,
+    flags: NDArray[np.uint8],
+    doubtful: NDArray[np.bool_],
 ) -> tuple[Image.Image, list[tuple[str, Image.Image]]]:
     """The map itself, and a label and a swatch for each thing that it shows."""
     legend, cells = legend_of(sheets[0].name, sheets), sheets[0].overview(_SIDE)
@@ -92,8 +112,6 @@ def _picture(
     picture, keys = picture.convert("RGB"), _class_keys(legend, classes)
     if np.isnan(cells).any():
         keys.append(("No data", _swatch(_NO_DATA)))
-    flags = flag_cells(sheets)
-    doubtful = (flags & _DOUBTFUL.value > 0) & (flags & Flag.SEA.value == 0)
     if doubtful.any():
         picture.paste(_INK, mask=_hatch(np.asarray(frame.spread(doubtful))))
         keys.append(("Land short of data", _swatch("white")))
@@ -184,7 +202,7 @@ def _subtitle(sheet: Sheet, manifest: Manifest) -> str:
 def _credits(manifest: Manifest) -> str:
     drawable = [credit for credit in manifest["credits"] if max(credit, default="") < _FIRST_MISSING_GLYPH]
     rest = ["Further credits in atlas.json"] * (len(drawable) < len(manifest["credits"]))
-    return " · ".join(["Modelled by windmap, for shortlisting: measure before investing", *drawable, *rest])
+    return " · ".join([CAUTION, *drawable, *rest])
 
 
 def _wrapped(text: str, width: float) -> list[str]:

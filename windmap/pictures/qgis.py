@@ -10,6 +10,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from windmap.formats.output import replacing
+from windmap.pictures.captions import CAUTION
 from windmap.pictures.legends import legend_of
 from windmap.pictures.lines import coastline, flag_cells
 from windmap.pictures.sheets import Manifest, Sheet, list_sheets
@@ -36,6 +37,8 @@ def write_styles(folder: str | Path, manifest: Manifest) -> Path:
         sheets=sheets,
         vectors=vectors,
         styles=styles,
+        legends=legends,
+        caution=CAUTION,
         grid=grid,
         crs=crs,
         authority=crs.to_authority(min_confidence=100),

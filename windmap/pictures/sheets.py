@@ -34,6 +34,7 @@ class Sheet:
     grid: Grid
     name: str
     height: float | None = None
+    method: str = "default"
 
     @property
     def file(self) -> str:
@@ -57,12 +58,12 @@ class Sheet:
     def bands(self) -> int:
         return 13 if self.name in PERIOD_LAYERS else 1
 
-    def overview(self, side: int) -> Cells:
-        """The first band, shrunk by halves to at most ``side`` cells a side, with NaN for no data."""
+    def overview(self, side: int, band: int = 0) -> Cells:
+        """A band, shrunk by halves to at most ``side`` cells a side, with NaN for no data."""
         shrink = 2 ** max(0, math.ceil(math.log2(max(self.grid.width, self.grid.height) / side)))
         shape = math.ceil(self.grid.height / shrink), math.ceil(self.grid.width / shrink)
         with self._open() as source:
-            return _with_nan(source.read(1, out_shape=shape), source.nodata)
+            return _with_nan(source.read(band + 1, out_shape=shape), source.nodata)
 
     def every(self, step: int, band: int) -> Cells:
         """The true values in the `sampled` rows and columns. Band 0 is the year."""
@@ -121,7 +122,7 @@ def list_sheets(folder: str | Path, manifest: Manifest) -> list[Sheet]:
     heights = sorted(manifest["heights"], key=lambda height: (height != HUB_HEIGHT, -height))
     names = [name for name in dict.fromkeys([*_LEADING, *LAYERS]) if name in manifest["layers"]]
     return [
-        *(Sheet(folder, grid, name, height) for height in heights for name in names),
+        *(Sheet(folder, grid, name, height, manifest["method"]) for height in heights for name in names),
         *(Sheet(folder, grid, name) for name in SUPPORT_LAYERS),
     ]
 

@@ -24,7 +24,7 @@
           </Option>
         </colorramp>
       {% for label in legend.labels %}
-        {# QGIS gives a value on a break to the class below, and the wind classes give it to the class above. #}
+        {# QGIS gives a value on a break to the class below, and the power classes give it to the class above. #}
         <item value="{{ 'inf' if loop.last else '%.12g' % (breaks[loop.index0] - 1e-6) }}" color="{{ legend.colours[loop.index0] }}" alpha="255" label="{{ label }}"/>
       {% endfor %}
       </colorrampshader>
