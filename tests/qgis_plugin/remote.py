@@ -81,8 +81,10 @@ def describe(layer):
         colours = [symbol.color().name() for symbol in renderer.originalSymbolsForFeature(feature, context)]
         rows.append(dict(zip(layer.fields().names(), values, strict=True), colours=colours))
     renderer.stopRender(context)
-    legend = [[item.label(), item.symbol().color().name()] for item in renderer.legendSymbolItems()]
-    return {"crs": layer.crs().authid(), "rows": rows, "legend": legend}
+    items = renderer.legendSymbolItems()  # They own their symbols, so they must stay alive.
+    legend, symbol = [[item.label(), item.symbol().color().name()] for item in items], items[0].symbol()
+    look = {"labelled": layer.labelsEnabled(), "opacity": symbol.color().alphaF() * symbol.opacity()}
+    return {"crs": layer.crs().authid(), "rows": rows, "legend": legend, **look}
 
 
 def raster_legend(path):

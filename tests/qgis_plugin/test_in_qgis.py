@@ -11,6 +11,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
 import rasterio
@@ -24,7 +25,7 @@ from windmap import __version__
 GOSAN, HALLASAN, SEOUL = (126.1628, 33.2938), (126.529, 33.362), (126.98, 37.57)
 AWKWARD = "-o \"고산\" 'x'; $(touch y) <b>"
 MEMORY = "TEMPORARY_OUTPUT"
-COMMANDS = ("fetch", "build", "site", "screen", "zones", "compare", "farm")
+COMMANDS = ("fetch", "build", "site", "screen", "zones", "compare", "farm", "shortlist", "series", "report")
 
 
 def point(place, crs=4326):
@@ -107,7 +108,7 @@ def test_fetch_and_then_a_model_that_builds_screens_and_places_turbines(qgis, se
     ran = qgis.dialog("shortlist", {})
     assert len(ran["layers"]) == 2, ran["log"]
     raster, layout = sorted(ran["layers"], key=lambda layer: "rows" in layer)
-    assert raster["source"].endswith("mwed_100m.tif") and "100 – 200 W/m²" in dict(raster["legend"])
+    assert raster["source"].endswith("mwed_100m.tif") and raster["legend"][0][0].endswith("W/m²")
     turbines, total = layout["rows"], re.search(r"P50 \(MWh a year\): ([\d,]+)", ran["log"])[1]
     assert [turbine["lon"] for turbine in turbines] == pytest.approx([128.55] * 4, abs=0.07)
     # The mirror's wind is 7.4 ± 0.5 m/s.
@@ -132,11 +133,10 @@ def test_site_takes_the_selection_of_a_memory_layer_in_another_crs(qgis, atlas):
     assert gosan["mean_speed_07"] == pytest.approx(cell(atlas, "mean_speed_50m", GOSAN, 8), rel=1e-3)
     assert 0.1 < gosan["capacity_factor"] < 0.7
     assert seoul["mwed"] is None and seoul["colours"] == [dict(result["legend"])["no value"]]
-    assert gosan["colours"] == [result["legend"][int(gosan["mwed"] // 100)][1]]
     raster = qgis.raster_legend(atlas / "mwed_50m.tif")
-    assert [label for label, _ in result["legend"][:-1]] == [label for label, _ in raster]
-    for (_, own), (_, atlases) in zip(result["legend"], raster, strict=False):
-        assert list(bytes.fromhex(own[1:])) == pytest.approx(list(bytes.fromhex(atlases[1:])), abs=1)
+    breaks = [float(label.split()[0]) for label, _ in raster[1:]]
+    assert result["legend"][:-1] == raster
+    assert gosan["colours"] == [raster[np.digitize(gosan["mwed"], breaks)][1]]
 
 
 def test_screen_excludes_layers_by_their_own_buffers_and_selections(qgis, atlas):
@@ -171,7 +171,54 @@ def test_zones_in_batch_mode(qgis, atlas, tmp_path):
     ran = qgis.batch("windmap:zones", rows)
     means = sorted(layer["rows"][0]["mwed_mean"] for layer in ran["layers"])
     assert means == pytest.approx(sorted(cells.mean() for *_, cells in squares), rel=1e-3), ran["log"]
-    assert all(len(layer["legend"]) == 12 for layer in ran["layers"])
+    assert all(layer["labelled"] and layer["opacity"] < 0.3 for layer in ran["layers"])
+
+
+def test_zones_count_the_ground_near_a_road(qgis, atlas):
+    outline, crs, _ = square(atlas, 20, 40, 6)
+    west, south, east, north = shapely.from_wkt(outline).bounds
+    road = shapely.LineString([(west, (south + north) / 2), (east, (south + north) / 2)])
+    values = {"POLYGONS": qgis.memory_layer("county", f"Polygon?crs={crs}", [[outline]]), "PARTIAL": True}
+    values |= {
+        "NEAR": [qgis.memory_layer("road", f"LineString?crs={crs}", [[road.wkt]])],
+        "DISTANCES": "1000",
+    }
+    (result,) = qgis.dialog("windmap:zones", {"ATLAS": atlas, "TURBINE": "IEA 3.4MW", **values})["layers"]
+    assert result["rows"][0]["buildable_km2"] == pytest.approx(12, rel=0.05) and result["rows"][0]["mw"] > 0
+
+
+def test_a_shortlists_turbines_give_their_series(qgis, atlas, tmp_path):
+    values = {"TURBINE": "IEA 3.4MW", "MW": 13, "TOP": 2, "SURFACE": 1, "DOCUMENT": tmp_path / "이사회.html"}
+    ran = qgis.dialog("windmap:shortlist", {"ATLAS": atlas, **values})
+    projects, turbines = sorted(ran["layers"], key=lambda layer: len(layer["rows"]))
+    assert [project["rank"] for project in projects["rows"]] == [1, 2] and len(turbines["rows"]) == 8
+    assert projects["labelled"] and projects["opacity"] < 0.5
+    assert projects["rows"][0]["name"] in (tmp_path / "이사회.html").read_text(encoding="utf-8")
+
+    files = {"OUTPUT": tmp_path / "days.csv", "PLOT": tmp_path / "days.png"}
+    qgis.dialog("windmap:series", {"ATLAS": atlas, "POINTS": ran["results"]["TURBINES"], **files})
+    expected = [project["capacity_factor"] for project in projects["rows"]]
+    assert pd.read_csv(files["OUTPUT"], index_col="time").mean().tolist() == pytest.approx(expected, rel=0.02)
+    assert files["PLOT"].read_bytes().startswith(b"\x89PNG")
+
+
+def test_series_at_a_place_in_another_crs(qgis, atlas, tmp_path):
+    place = "{},{} [EPSG:5186]".format(*shapely.from_wkt(point(GOSAN, 5186)).coords[0])
+    ran = qgis.dialog("windmap:series", {"ATLAS": atlas, "PLACE": place, "OUTPUT": tmp_path / "days.csv"})
+    speed = pd.read_csv(ran["results"]["OUTPUT"])["speed"]
+    assert speed.mean() == pytest.approx(cell(atlas, "mean_speed_80m", GOSAN), rel=0.02)
+
+
+def test_the_report_takes_a_layer_of_zones(qgis, atlas, program, tmp_path):
+    seen, (outline, crs, _) = tmp_path / "seen.json", square(atlas, 20, 40, 3)
+    qgis.set_program(program(f"json.dump(sys.argv[1:], open({str(seen)!r}, 'w'))"))
+    zones = qgis.memory_layer("counties", f"Polygon?crs={crs}&field=name:string", [[outline, "한경면"]])
+    assert qgis.run("windmap:report", {"ATLAS": atlas, "ZONES": zones}) == {
+        "REPORT": str(atlas / "report.html")
+    }
+    command, folder, option = json.loads(seen.read_text())
+    assert (command, folder) == ("report", str(atlas))
+    assert gpd.read_file(option.removeprefix("--zones="))["name"].tolist() == ["한경면"]
 
 
 def test_compare_colours_masts_by_their_error(qgis, atlas, tmp_path):

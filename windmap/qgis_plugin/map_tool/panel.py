@@ -92,7 +92,7 @@ def _facts(answer: dict[str, Any]) -> Iterator[tuple[str, str]]:
             interval = f" (90 %: {' to '.join(bounds)})" if len(bounds) == 2 else ""
             yield label, f"{year[name]:{style}} {answer['units'][name]}{interval}"
     if answer["wind_class_name"]:
-        yield "Wind class", f"{year['wind_class']}, {answer['wind_class_name']}"
+        yield "Power class", f"{year['wind_class']}, {answer['wind_class_name']}"
     if "weibull_a" in year and "weibull_k" in year:
         yield "Weibull", f"A {year['weibull_a']:.2f} m/s, k {year['weibull_k']:.2f}"
     if answer.get("rose"):

@@ -19,7 +19,7 @@ from .. import program
 from ..project import on_main_thread
 from .job import Job
 from .options import Extra, Option
-from .styles import Styler, by_wind
+from .styles import Styler, as_written
 
 EXTRA = Extra("EXTRA", "More options, as on the command line", advanced=True)
 
@@ -84,9 +84,15 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback.pushCommandInfo(" ".join(map(shlex.quote, ["windmap", *arguments])))
         return program.run(arguments, cancelled, show)
 
+    def read_printed(self, job: Job, printed: str) -> dict[str, Any]:
+        """Show what windmap printed, and give the outputs that it tells."""
+        for line in printed.splitlines():
+            job.feedback.pushConsoleInfo(line)
+        return {}
+
 
 class Query(Algorithm):
-    """An algorithm whose result is one vector layer."""
+    """An algorithm whose result is a GeoPackage."""
 
     result = ""
     geometry = QgsProcessing.SourceType.TypeVectorPoint
@@ -98,16 +104,16 @@ class Query(Algorithm):
         job.refuse_to_replace_inputs("OUTPUT")
         self.file = QgsProcessingUtils.generateTempFilename(f"{self.name()}.gpkg")
         more = self.read_printed(job, self.call(job, [*arguments, f"--output={self.file}"]))
-        target = job.deliver(self.file, "OUTPUT")
-        if job.context.willLoadLayerOnCompletion(target):
-            job.context.layerToLoadOnCompletionDetails(target).setPostProcessor(Styler(self.style()))
-        return {"OUTPUT": target, **more}
+        results = {}
+        for name, (source, style) in self.layers(job).items():
+            results[name] = target = job.deliver(source, name)
+            if job.context.willLoadLayerOnCompletion(target):
+                job.context.layerToLoadOnCompletionDetails(target).setPostProcessor(Styler(style))
+        return {**results, **more}
 
-    def read_printed(self, job: Job, printed: str) -> dict[str, Any]:
-        """Show what windmap printed, and give the outputs besides the layer."""
-        for line in printed.splitlines():
-            job.feedback.pushConsoleInfo(line)
-        return {}
+    def layers(self, job: Job) -> dict[str, tuple[str, Any]]:
+        """For each output, its source in windmap's file and its style."""
+        return {"OUTPUT": (self.file, self.style(job))}
 
-    def style(self) -> Any:
-        return by_wind
+    def style(self, job: Job) -> Any:
+        return as_written(self.file)

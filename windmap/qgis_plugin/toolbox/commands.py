@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,11 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingOutputFile,
+    QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
     QgsProcessingOutputRasterLayer,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
 )
@@ -25,17 +28,18 @@ from .options import (
     Choice,
     Count,
     Crs,
-    Exclusions,
     Extent,
     File,
+    Layers,
     Number,
     Option,
+    Place,
     Points,
     Polygons,
     Raster,
     Switch,
 )
-from .styles import Styler, as_written, by_error
+from .styles import Styler, as_stored, as_written, by_error, by_wind
 
 ATLAS = Atlas("ATLAS", "Atlas folder", "", required=True)
 HEIGHT = Number("HEIGHT", "Height above ground (m); 80 if not set, or the highest built")
@@ -45,6 +49,25 @@ ROTOR = Number("ROTOR", "Rotor diameter (m), if the power curve states none", ad
 SPACING = Option("SPACING", "Rotor diameters between turbines, along and across the wind: 7,4", advanced=True)
 BOUNDS = Extent("BOUNDS", "Extent")
 REGION = Polygons("REGION", "Or the extent of these polygons")
+HUB = Number("HEIGHT", "Hub height (m); the turbine's usual if not set")
+PARTIAL = Switch("PARTIAL", "Drop only the excluded part of a cell")
+FILTERS = (
+    Number("MIN_MWED", "Least energy density (W/m²)"),
+    Number("MIN_SPEED", "Least mean speed (m/s)"),
+    Number("MIN_AREA", "Least area (km²)"),
+    Choice("SURFACE", "Surface", choices=("land and sea", "land", "sea")),
+    Polygons("WITHIN", "Only within"),
+    Layers("EXCLUDE", "Layers to exclude", distances="BUFFERS"),
+    Layers("NEAR", "Only near these layers, such as roads or lines", distances="DISTANCES"),
+    Switch("SELECTED", "Of such a layer with a selection, take only that", ""),
+    Switch("SKIP_FLAGGED", "Drop flagged cells", advanced=True),
+    Raster("DEM", "Elevation, for the next two", advanced=True),
+    Number("MAX_SLOPE", "Greatest slope (degrees)", advanced=True),
+    Number("MAX_ELEVATION", "Greatest elevation (m)", advanced=True),
+    Raster("DEPTH", "Sea floor, for the next one", advanced=True),
+    Number("MAX_DEPTH", "Greatest depth of the sea (m)", advanced=True),
+)
+PNG = "PNG files (*.png)"
 
 
 def _folder(job: Job) -> Path:
@@ -148,6 +171,9 @@ class Site(Query):
         Switch("DETAILS", "Add 90 % intervals, months and the nearest station"),
     )
 
+    def style(self, job: Job) -> Any:
+        return by_wind(job.value("File", "ATLAS"))
+
 
 class Screen(Query):
     """Finds the connected areas that pass every filter, and ranks them. With a turbine, each also gets the
@@ -162,18 +188,9 @@ class Screen(Query):
     options = (
         ATLAS,
         HEIGHT,
-        Number("MIN_MWED", "Least energy density (W/m²)"),
-        Number("MIN_SPEED", "Least mean speed (m/s)"),
-        Number("MIN_AREA", "Least area (km²)"),
-        Choice("SURFACE", "Surface", choices=("land and sea", "land", "sea")),
-        Polygons("WITHIN", "Only within"),
-        Exclusions("EXCLUDE", "Layers to exclude"),
-        Switch("PARTIAL", "Drop only the excluded part of a cell"),
+        *FILTERS,
+        PARTIAL,
         TURBINE,
-        Switch("SKIP_FLAGGED", "Drop flagged cells", advanced=True),
-        Raster("DEM", "Elevation, for the next two", advanced=True),
-        Number("MAX_SLOPE", "Greatest slope (degrees)", advanced=True),
-        Number("MAX_ELEVATION", "Greatest elevation (m)", advanced=True),
         ROTOR,
         SPACING,
         Choice(
@@ -187,14 +204,24 @@ class Screen(Query):
 
 
 class Zones(Query):
-    """Gives each polygon its area-weighted mean, least and greatest wind, and its area in each wind class.
+    """Gives each polygon its area-weighted mean, least and greatest wind, and its area in each power class.
+    With a turbine or a filter, it also gives the ground that is left to build on, and its MW and GWh.
 
     A cell counts by the part of it that is inside. The status says whether a polygon lies wholly on the map.
     """
 
     title, result = "Wind in polygons", "Zones"
     geometry = QgsProcessing.SourceType.TypeVectorPolygon
-    options = (ATLAS, Polygons("POLYGONS", "Polygons", "", required=True), HEIGHT)
+    options = (
+        ATLAS,
+        Polygons("POLYGONS", "Polygons", "", required=True),
+        HEIGHT,
+        TURBINE,
+        *FILTERS,
+        PARTIAL,
+        ROTOR,
+        SPACING,
+    )
 
 
 class Compare(Query):
@@ -210,15 +237,14 @@ class Compare(Query):
 
     def add_outputs(self) -> None:
         super().add_outputs()
-        plot = QgsProcessingParameterFileDestination("PLOT", "Plot", "PNG files (*.png)", None, True, False)
+        plot = QgsProcessingParameterFileDestination("PLOT", "Plot", PNG, None, True, False)
         self.addParameter(plot)
 
     def produce(self, job: Job, arguments: list[str]) -> dict[str, Any]:
-        job.refuse_to_replace_inputs("PLOT")
-        plot = job.value("FileOutput", "PLOT")
+        plot = job.output_file("PLOT")
         return {**super().produce(job, arguments + [f"--plot={plot}"] * bool(plot)), "PLOT": plot or None}
 
-    def style(self) -> Any:
+    def style(self, job: Job) -> Any:
         return by_error
 
 
@@ -230,6 +256,8 @@ FARM_FIGURES = {
     "p50_mwh": ("Net energy, P50 (MWh a year)", ",.0f"),
     "p75_mwh": ("Net energy, P75 (MWh a year)", ",.0f"),
     "p90_mwh": ("Net energy, P90 (MWh a year)", ",.0f"),
+    "p90_10y_mwh": ("Net energy, P90 over 10 years (MWh a year)", ",.0f"),
+    "p90_20y_mwh": ("Net energy, P90 over 20 years (MWh a year)", ",.0f"),
     "capacity_factor": ("Net capacity factor at P50", ".1%"),
 }
 
@@ -238,8 +266,8 @@ class Farm(Query):
     """Gives a wind farm's gross energy, wake loss, and net energy at P50, P75 and P90: for each turbine in
     the layer, and for the whole farm in the log.
 
-    Give either the turbines' positions, or polygons to fill with turbines. windmap must be installed with its
-    farm extra.
+    Give either the turbines' positions, or polygons to fill with turbines. Positions may state their
+    own turbine and hub height, in the columns turbine and hub_height.
     """
 
     title, result = "Wind farm yield", "Turbines"
@@ -247,8 +275,9 @@ class Farm(Query):
         ATLAS,
         Points("LAYOUT", "Turbine positions"),
         Polygons("AREA", "Or polygons to fill"),
-        Option("TURBINE", TURBINE_LABEL, required=True),
-        Number("HEIGHT", "Hub height (m); the turbine's usual if not set"),
+        Switch("EACH", "Make a farm of each polygon"),
+        TURBINE,
+        HUB,
         Count("MOST", "Fill only this many of the best places", "--turbines"),
         ROTOR,
         SPACING,
@@ -270,8 +299,103 @@ class Farm(Query):
             job.feedback.pushInfo(f"Note: {note}")
         return {name.upper(): summary[name] for name in FARM_FIGURES}
 
-    def style(self) -> Any:
-        return as_written(self.file)
+
+class Shortlist(Query):
+    """Finds the projects of a given size with the cheapest energy, lays out their turbines, and writes a
+    document for a board. Each has its net energy at P50 and P90, and its cost of energy.
+
+    The filters are those of 'Screen for candidate areas'. The costs are published ones; give a file of your
+    own before you rely on them.
+    """
+
+    title, result = "Shortlist projects", "Projects"
+    geometry = QgsProcessing.SourceType.TypeVectorPolygon
+    options = (
+        ATLAS,
+        Option("TURBINE", TURBINE_LABEL, required=True),
+        Number("MW", "Size of each project (MW)", required=True),
+        Count("TOP", "Number of projects; 10 if not set"),
+        HUB,
+        Points("CONNECT", "Substations or lines to connect to"),
+        File("COSTS", "Your own costs"),
+        *FILTERS,
+        ROTOR,
+        SPACING,
+    )
+
+    def add_outputs(self) -> None:
+        super().add_outputs()
+        self.addParameter(QgsProcessingParameterFeatureSink("TURBINES", "Turbines", Query.geometry))
+        self.addParameter(
+            QgsProcessingParameterFileDestination("DOCUMENT", "Document", "HTML files (*.html)")
+        )
+
+    def produce(self, job: Job, arguments: list[str]) -> dict[str, Any]:
+        job.refuse_to_replace_inputs("TURBINES")
+        document = job.output_file("DOCUMENT")
+        results = super().produce(job, arguments)
+        try:
+            shutil.copyfile(Path(self.file).with_suffix(".html"), document)
+        except OSError as error:
+            raise Failure(f"{document} cannot be written: {error.strerror}.") from None
+        return {**results, "DOCUMENT": document}
+
+    def layers(self, job: Job) -> dict[str, tuple[str, Any]]:
+        names = {"OUTPUT": "projects", "TURBINES": "turbines"}
+        sources = {output: f"{self.file}|layername={name}" for output, name in names.items()}
+        return {output: (source, as_stored(source)) for output, source in sources.items()}
 
 
-ALGORITHMS = (Fetch, Build, Site, Screen, Zones, Compare, Farm)
+class Series(Algorithm):
+    """Gives the wind and the power hour by hour, as a table and a plot. The records give the timing, and the
+    atlas the level. With no records, Korea has its bundled days.
+
+    Click one place, or give points. The turbines from 'Wind farm yield' or 'Shortlist projects' give each
+    farm's output, net of wakes and losses.
+    """
+
+    title = "Wind and power by the hour"
+    options = (
+        ATLAS,
+        Place("PLACE", "Place"),
+        Points("POINTS", "Or points, or a farm's turbines"),
+        File("RECORDS", "Records: a file, or a typed folder or pattern"),
+        File("STATIONS", "Station list"),
+        Option("TIMEZONE", "Time zone of records that state none, such as UTC or Asia/Seoul"),
+        HEIGHT,
+        TURBINE,
+        Option("YEARS", "Years to write, such as 2015-2024; all if empty"),
+        Switch("TYPICAL_YEAR", "Give one typical year"),
+    )
+
+    def add_outputs(self) -> None:
+        kinds = "CSV files (*.csv);;NetCDF files (*.nc)"
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Series", kinds))
+        self.addParameter(QgsProcessingParameterFileDestination("PLOT", "Plot", PNG))
+
+    def produce(self, job: Job, arguments: list[str]) -> dict[str, Any]:
+        files = {name: job.output_file(name) for name in ("OUTPUT", "PLOT")}
+        named = [f"--{name.lower()}={path}" for name, path in files.items()]
+        self.read_printed(job, self.call(job, [*arguments, *named]))
+        return files
+
+
+class Report(Algorithm):
+    """Writes report.html into the atlas: one page, for a reader who has only a browser, with a map to search
+    and click on. It needs no network.
+
+    Polygons such as counties are drawn on it, and can be found by name.
+    """
+
+    title = "Write the report"
+    options = (ATLAS, Polygons("ZONES", "Areas to draw and to find by name"))
+
+    def add_outputs(self) -> None:
+        self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
+
+    def produce(self, job: Job, arguments: list[str]) -> dict[str, Any]:
+        self.read_printed(job, self.call(job, arguments))
+        return {"REPORT": str(Path(arguments[0], "report.html"))}
+
+
+ALGORITHMS = (Fetch, Build, Site, Screen, Zones, Compare, Farm, Shortlist, Series, Report)

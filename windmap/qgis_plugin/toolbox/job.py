@@ -98,6 +98,11 @@ class Job:
         if is_file(path) and any(is_file(source) and path.samefile(source) for source in self.inputs):
             raise Failure(f"{path} is also an input, and inputs are never changed. Choose another name.")
 
+    def output_file(self, name: str) -> str:
+        """The path of an output that is a file and no layer; empty if it is not wanted."""
+        self.refuse_to_replace_inputs(name)
+        return str(self.value("FileOutput", name))
+
     def deliver(self, path: str, name: str) -> str:
         """Copy windmap's GeoPackage to the output `name`: in memory, or in any of QGIS's formats."""
         layer = QgsVectorLayer(path, "result", "ogr")

@@ -23,6 +23,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsProcessingUtils,
@@ -74,7 +75,9 @@ class Option:
 class Number(Option):
     def definition(self) -> Any:
         kind = QgsProcessingParameterNumber.Type.Double
-        definition = QgsProcessingParameterNumber(self.name, self.label, kind, optional=True, minValue=0)
+        definition = QgsProcessingParameterNumber(
+            self.name, self.label, kind, optional=not self.required, minValue=0
+        )
         definition.setMetadata({"widget_wrapper": {"decimals": 2}})
         return definition
 
@@ -88,11 +91,13 @@ class Count(Option):
 
 
 class Switch(Option):
+    """With "" as its flag, only the plugin reads it."""
+
     def definition(self) -> Any:
         return QgsProcessingParameterBoolean(self.name, self.label, defaultValue=False)
 
     def arguments(self, job: Job) -> list[str]:
-        return [self.own_flag()] * job.value("Boolean", self.name)
+        return [self.own_flag()] * (job.value("Boolean", self.name) and self.flag != "")
 
 
 @dataclass
@@ -155,6 +160,19 @@ class Extent(Option):
         return self.spelt(",".join(str(round(edge, 6)) for edge in edges))
 
 
+class Place(Option):
+    """One point, typed or clicked on the map."""
+
+    def definition(self) -> Any:
+        return QgsProcessingParameterPoint(self.name, self.label, optional=True)
+
+    def arguments(self, job: Job) -> list[str]:
+        if not job.parameters.get(self.name):
+            return []
+        point = job.value("Point", self.name, QgsCoordinateReferenceSystem("EPSG:4326"))
+        return [f"--lat={point.y():.6f}", f"--lon={point.x():.6f}"]
+
+
 class Raster(Option):
     def definition(self) -> Any:
         return QgsProcessingParameterRasterLayer(self.name, self.label, optional=True)
@@ -168,7 +186,7 @@ class Raster(Option):
 
 
 class Points(Option):
-    """A layer of points, or a table that has their coordinates."""
+    """A layer of any features, or a table that has the coordinates of points."""
 
     kind = QgsProcessing.SourceType.TypeVector
 
@@ -193,29 +211,31 @@ class Polygons(Points):
     kind = QgsProcessing.SourceType.TypeVectorPolygon
 
 
-class Exclusions(Option):
-    """Any number of layers, with their buffers."""
+@dataclass
+class Layers(Option):
+    """Any number of layers, with a distance for each in the parameter `distances`.
+
+    The algorithm's switch SELECTED keeps a layer to its selection.
+    """
+
+    distances: str = ""
 
     def definitions(self) -> list[Any]:
         any_layer = QgsProcessing.SourceType.TypeMapLayer
-        buffers = "Their buffers (m): one for all, or one for each, as in 500, 0, 200"
+        label = f"Their {self.distances.lower()} (m): one for all, or one for each, as in 500, 0, 200"
         return [
             QgsProcessingParameterMultipleLayers(self.name, self.label, any_layer, optional=True),
-            QgsProcessingParameterString("BUFFERS", buffers, optional=True),
-            QgsProcessingParameterBoolean(
-                "SELECTED", "Of a layer with a selection, exclude only that", False
-            ),
+            QgsProcessingParameterString(self.distances, label, optional=True),
         ]
 
     def arguments(self, job: Job) -> list[str]:
         layers, given = job.value("LayerList", self.name), job.parameters.get(self.name)
         if len(layers) < (len(given) if isinstance(given, list) else bool(given)):
             raise job.unreadable(self.name)
-        buffers = re.findall(r"[^,;]+", job.value("String", "BUFFERS").replace(" ", "")) or ["0"]
+        buffers = re.findall(r"[^,;]+", job.value("String", self.distances).replace(" ", "")) or ["0"]
         if len(buffers) not in (1, len(layers)):
-            raise Failure(
-                f"There are {len(buffers)} buffers for {len(layers)} layers. Give one, or one for each."
-            )
+            count = f"{len(buffers)} {self.distances.lower()} for {len(layers)} layers"
+            raise Failure(f"There are {count}. Give one, or one for each.")
         arguments = []
         for layer, buffer in zip(layers, buffers * len(layers)):
             if isinstance(layer, QgsRasterLayer):
@@ -225,9 +245,7 @@ class Exclusions(Option):
                 chosen = QgsProcessingFeatureSourceDefinition(layer.id(), True) if selected else layer
                 path, crs = job.vector(QgsProcessingUtils.variantToSource(chosen, job.context), layer), []
             else:
-                raise Failure(
-                    f"{layer.name()} is neither a vector nor a raster layer, and cannot be excluded."
-                )
+                raise Failure(f"{layer.name()} is neither a vector nor a raster layer, as {self.name} needs.")
             arguments += [*self.spelt(f"{path}:{buffer}"), *crs]
         return arguments
 

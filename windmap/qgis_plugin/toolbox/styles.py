@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 from typing import Any, Callable, ClassVar, Sequence
+from xml.etree import ElementTree
 
 from qgis.core import (
     QgsGradientColorRamp,
@@ -11,12 +12,14 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsRuleBasedRenderer,
     QgsSymbol,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
 
 # ColorBrewer's YlGnBu, as in the atlas, and its RdBu (Cynthia Brewer).
 WIND = ("ffffd9", "edf8b1", "c7e9b4", "7fcdbb", "41b6c4", "1d91c0", "225ea8", "253494", "081d58")
-LOW_TO_HIGH = ("0571b0", "92c5de", "f7f7f7", "f4a582", "ca0020")
+LOW_TO_HIGH = ("#0571b0", "#92c5de", "#f7f7f7", "#f4a582", "#ca0020")
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):
@@ -46,15 +49,32 @@ def as_written(path: str | Path) -> Callable[[Any], Any]:
     return lambda layer: layer.loadNamedStyle(str(Path(path).with_suffix(".qml")))
 
 
-def by_wind(layer: Any) -> None:
-    """By energy density in the atlas's own classes, or by speed if the atlas has none."""
-    for column in ("mwed_mean", "mwed", "speed_mean", "mean_speed"):
-        if column in layer.fields().names():
-            breaks, unit = (range(100, 1001, 100), "W/m²") if "mwed" in column else (range(3, 11), "m/s")
-            between = [f"{low} – {high} {unit}" for low, high in zip(breaks, breaks[1:])]
-            labels = [f"under {breaks[0]} {unit}", *between, f"{breaks[-1]} {unit} and over"]
-            _classify(layer, f'"{column}"', breaks, labels, WIND)
-            return
+def as_stored(source: str) -> Callable[[Any], Any]:
+    """The style that windmap put into a GeoPackage for one of its layers."""
+
+    def style(layer: Any) -> None:
+        document = QDomDocument()
+        QgsVectorLayer(source).exportNamedStyle(document)
+        layer.importNamedStyle(document)
+
+    return style
+
+
+def by_wind(atlas: str) -> Callable[[Any], Any]:
+    """Points in the atlas's own classes of energy density, or of speed if it has none."""
+
+    def style(layer: Any) -> None:
+        for column in ("mwed", "mean_speed"):
+            styles = sorted(Path(atlas).glob(f"{column}_*m.qml"))
+            if styles and column in layer.fields().names():
+                items = list(ElementTree.parse(styles[0]).iter("item"))
+                limits, labels, colours = (
+                    [item.attrib[key] for item in items] for key in ("value", "label", "color")
+                )
+                _classify(layer, f'"{column}"', [float(limit) for limit in limits[:-1]], labels, colours)
+                return
+
+    return style
 
 
 def by_error(layer: Any) -> None:
@@ -70,9 +90,8 @@ def _classify(
     """By rules, since a graduated style would hide the features that have no value."""
     above = ["true", *(f"{value} >= {limit}" for limit in breaks)]
     below = [*(f"{value} < {limit}" for limit in breaks), "true"]
-    shades = [ramp(colours).color(at / len(breaks)) for at in range(len(labels))]
     rules = [
-        *zip(map(" AND ".join, zip(above, below)), labels, shades),
+        *zip(map(" AND ".join, zip(above, below)), labels, map(QColor, colours)),
         (f"{value} IS NULL", "no value", QColor("#999999")),
     ]
     root = QgsRuleBasedRenderer.Rule(None)
@@ -81,5 +100,6 @@ def _classify(
         symbol.setColor(shade)
         if hasattr(symbol, "setSize"):
             symbol.setSize(3.2)
+            symbol.symbolLayer(0).setStrokeWidth(0.4)
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
     layer.setRenderer(QgsRuleBasedRenderer(root))
