@@ -10,6 +10,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from windmap.formats.output import replacing
+from windmap.formats.output.failures import explained
 from windmap.pictures.captions import CAUTION
 from windmap.pictures.legends import legend_of
 from windmap.pictures.lines import coastline, flag_cells
@@ -48,8 +49,9 @@ def write_styles(folder: str | Path, manifest: Manifest) -> Path:
 
 
 def _write_text(path: Path, text: str) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
+    # Not through `replacing`: the whole folder is staged, and each of these would wait for the disk twice.
+    with explained(path.name):
+        path.write_text(text, encoding="utf-8")
 
 
 def _write_coastline(path: Path, sheets: Sequence[Sheet]) -> None:
