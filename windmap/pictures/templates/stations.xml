@@ -3,11 +3,11 @@
     <symbol type="marker" name="0" alpha="1">
       <layer class="SimpleMarker" enabled="1">
         <Option type="Map">
-          <Option name="name" type="QString" value="circle"/>
-          <Option name="color" type="QString" value="215,48,31,255"/>
+          <Option name="name" type="QString" value="triangle"/>
+          <Option name="color" type="QString" value="27,39,51,255"/>
           <Option name="outline_color" type="QString" value="255,255,255,255"/>
           <Option name="outline_width" type="QString" value="0.3"/>
-          <Option name="size" type="QString" value="2"/>
+          <Option name="size" type="QString" value="2.6"/>
           <Option name="size_unit" type="QString" value="MM"/>
         </Option>
       </layer>
