@@ -89,6 +89,12 @@ def test_networks_on_different_clocks_and_steps_are_one(jeju, made_up):
     assert float(two["direction"].median()) == pytest.approx(270, abs=2)
 
 
+def test_a_station_that_changed_its_step_keeps_all_its_years(jeju, made_up):
+    early, late = made_up(1, step="3h"), made_up(2).sel(time="2011")
+    years = jeju.series(*SEONGSAN, records=[early, late]).indexes["time"].year.value_counts()
+    assert years.tolist() == pytest.approx([8760, 8760], abs=2)
+
+
 def test_a_point_is_the_same_alone_and_among_many(jeju, made_up):
     lat, lon = np.random.default_rng(0).uniform((33.3, 126.3), (33.5, 126.9), (20, 2)).T
     records = made_up(1, 3)

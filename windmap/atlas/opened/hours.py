@@ -63,9 +63,8 @@ class Hours(Opened):
         plants = self._plants(points, height, turbine, crs, options)
         sources = [] if records is None else listed(records)
         networks = wind_networks(sources, None, options, ["speed", "direction", "source"])
-        if stations is not None and not isinstance(stations, pd.DataFrame):
-            stations = read_stations(stations, options)
-        reference = reference_for(networks, stations, *np.transpose([(p.lon, p.lat) for p in plants]))
+        sitings = None if stations is None else read_stations(stations, options)
+        reference = reference_for(networks, sitings, *np.transpose([(p.lon, p.lat) for p in plants]))
         if reference.step == "1D":
             log.warning(
                 "%s records are daily, so the series is of days, not hours. Give hourly --records for those.",

@@ -101,7 +101,8 @@ class WindFarm:
 
         A last sector stands for an unknown direction, and has the wakes of the whole rose.
         """
-        wakes, speed, net = self._wakes, 0.0, 0.0
+        wakes = self._wakes
+        speed, net = np.zeros((12, 1, len(SCORES))), np.zeros((12, len(wakes.waked), len(SCORES)))
         left = np.divide(wakes.waked, wakes.free, np.ones_like(wakes.waked), where=wakes.free > 0)
         for at, hub in self._hubs.items():
             design, speeds = self._fleet.designs[at], hub.speeds(all_year)
@@ -110,4 +111,4 @@ class WindFarm:
             net += np.minimum(hub.power(speeds)[:, None] * np.stack(sectors, 1), 1) * part
             speed += speeds[:, None] / len(self._hubs)
         any_direction = np.average(net, 1, self._frequency, keepdims=True)
-        return {"speed": np.asarray(speed), "capacity_factor": np.concatenate([net, any_direction], 1)}
+        return {"speed": speed, "capacity_factor": np.concatenate([net, any_direction], 1)}

@@ -1,5 +1,6 @@
 """The records that give a series its timing: on one clock and step, without drift, and with gaps filled."""
 
+import functools
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -56,7 +57,7 @@ def reference_for(
     places = current_sitings(records, sitings)
     east, north = places["lon"].to_numpy(), places["lat"].to_numpy()
 
-    measured = _table(records["measured"])
+    measured = _table(records["measured"]).notna()
     records = records.drop_vars("measured")
     records["speed"].values = without_drift(_table(records["speed"]), east, north).to_numpy().T
     speed, direction = _filled(records, sitings)
@@ -100,15 +101,13 @@ def _joined(networks: list[xr.Dataset], step: str) -> xr.Dataset:
     """One network with every step, of the stations that have `LEAST_DAYS` with wind."""
     parts = []
     for network in networks:
-        speed = network["speed"].reset_coords(drop=True)
-        measured = speed.notnull() & ~network.get("source", xr.DataArray("")).isin(ESTIMATES)
-        wind = {"speed": speed, "direction": network.get("direction", speed * np.nan), "measured": measured}
-        parts.append(xr.Dataset(wind).reset_coords(drop=True))
-    blank = {"measured": False}
-    records = xr.concat(parts, "station", join="outer", fill_value=blank).drop_duplicates("station")
+        speed, estimated = network["speed"], network.get("source", xr.DataArray("")).isin(ESTIMATES)
+        wind = {"speed": speed, "direction": network.get("direction", speed * np.nan)}
+        parts.append(xr.Dataset(wind | {"measured": speed.where(~estimated)}).reset_coords(drop=True))
+    # One station may be in several networks, if it changed its step.
+    records = functools.reduce(xr.Dataset.combine_first, parts).transpose("station", "time")
     time = records.indexes["time"]
-    records = records.reindex(time=pd.date_range(time[0], time[-1], freq=step), fill_value=blank)
-    records = records.transpose("station", "time")
+    records = records.reindex(time=pd.date_range(time[0], time[-1], freq=step))
     days = (_table(records["speed"]).resample("1D").max() > 0).sum().to_numpy()
     if days.max() < LEAST_DAYS:
         raise InputError(
@@ -161,9 +160,8 @@ def _filled(records: xr.Dataset, sitings: pd.DataFrame) -> tuple[pd.DataFrame, p
                 stretch = np.cumsum(~gaps)
                 gaps &= np.bincount(stretch)[stretch] <= longest
             if gaps.any():
-                own[gaps], heading[gaps] = np.array(estimate(network, station, gaps, method, RADIUS_KM))[
-                    :, gaps
-                ]
+                new_speed, new_direction = estimate(network, station, gaps, method, RADIUS_KM)
+                own[gaps], heading[gaps] = new_speed[gaps], new_direction[gaps]
     return _table(records["speed"].copy(data=speed)), _table(records["direction"].copy(data=direction))
 
 

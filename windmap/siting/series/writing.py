@@ -30,6 +30,7 @@ def write_series(series: xr.Dataset, path: StrPath) -> None:
     factors, or of speeds if there is no turbine. An hour is stamped at its end, and a day by its date.
     """
     check_name(path)
+    series = series if "point" in series.dims else series.expand_dims("point")
     if Path(path).suffix.lower() == ".nc":
         write_netcdf(_as_cf(series), path)
         return
