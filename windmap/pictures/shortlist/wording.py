@@ -1,11 +1,13 @@
 """The document's sentences about constraints, ties and costs."""
 
+import re
 from itertools import pairwise
 from pathlib import PurePath
 from typing import Any
 
 from windmap.formats.objects import is_path
 from windmap.pictures.captions import distance_text
+from windmap.siting import trust
 from windmap.siting.shortlist.ranking import Ranking
 
 LIMITS = {
@@ -62,7 +64,7 @@ def constraints(ranking: Ranking) -> list[str]:
 
 
 def unchecked(ranking: Ranking) -> list[str]:
-    """What a reader might take for granted, and was not given."""
+    """What a reader might take for granted, and the gist of the atlas's own cautions."""
     filters, on_land = (
         ranking.ground.filters,
         any(one.figures["foundation"] == "land" for one in ranking.projects),
@@ -72,7 +74,13 @@ def unchecked(ranking: Ranking) -> list[str]:
         "Slopes were not checked.": on_land and filters.dem is None,
         "The line to the grid is not in the cost.": ranking.connect is None,
     }
-    return [text for text, applies in lacks.items() if applies]
+    level = ranking.ground.level
+    doubts = [
+        re.split(r"[.:] ", note)[0].rstrip(".") + "."
+        for note in trust.cautions(level)
+        if note != level.derivation
+    ]
+    return [*(text for text, applies in lacks.items() if applies), *doubts]
 
 
 def ties(ranking: Ranking) -> str:

@@ -30,8 +30,6 @@ LARGEST_STEP, MOST_STEPS = 50, 200
 # A rose has no prevailing axis if its energy is less aligned than this, where 1 is a single line.
 LEAST_ALIGNMENT = 0.1
 CELLS_FOR_ROSE = 2000
-# A place this little (m) below the highest is as good.
-SAME_ELEVATION = 5
 
 
 class Pattern(NamedTuple):
@@ -55,7 +53,8 @@ class Offer(NamedTuple):
 
     x: Floats
     y: Floats
-    elevation: Floats | None = None
+    merit: Floats | None = None
+    """Of each place. One that is less than 1 below the best is as good."""
 
 
 def fill(
@@ -98,7 +97,7 @@ def place(cells: Cells, pattern: Pattern, offers: Iterable[Offer], most: int) ->
         origin = origin or (float(lon.mean()), float(lat.mean()))
         turned = on_ground(lon, lat, origin) * np.exp(1j * (pattern.axis - np.pi / 2)) / pattern.rotor
         places = turned.real / pattern.spacing.along + 1j * turned.imag / pattern.spacing.across
-        while len(chosen) < most and (best := _next_place(places, taken, offer.elevation)) is not None:
+        while len(chosen) < most and (best := _next_place(places, taken, offer.merit)) is not None:
             taken = np.append(taken, places[best])
             chosen.append((offer.x[best], offer.y[best]))
         if len(chosen) == most:
@@ -151,13 +150,13 @@ def _places(cells: Cells, row: int, column: int, tree: shapely.STRtree, step: fl
     return Offer(*np.concatenate(found).T)
 
 
-def _next_place(places: np.ndarray, taken: np.ndarray, elevation: Floats | None) -> int | None:
-    """Of the highest free places in a cell, the one that wastes least ground: nearest to two turbines."""
+def _next_place(places: np.ndarray, taken: np.ndarray, merit: Floats | None) -> int | None:
+    """Of the best free places in a cell, the one that wastes least ground: nearest to two turbines."""
     near = taken[np.abs(taken - places[0]) < 2 + np.abs(places - places[0]).max()]
     distances = np.sort(np.abs(places[:, None] - near), axis=1)[:, :2]
     free = np.flatnonzero((distances >= 1).all(1))
-    if elevation is not None and len(free):
-        free = free[elevation[free] >= elevation[free].max() - SAME_ELEVATION]
+    if merit is not None and len(free):
+        free = free[merit[free] >= merit[free].max() - 1]
     return int(free[distances[free].sum(1).argmin()]) if len(free) else None
 
 

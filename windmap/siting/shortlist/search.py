@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from windmap.siting.farm.climate import sectors_of
@@ -29,6 +30,8 @@ OUTLYING = 0.03
 CIRCLES_IN_RADIUS = 4
 # Layouts that are made in earnest before the best of them is taken.
 TRIALS = 6
+# Places in a cell are as good if they differ by less than these: metres, or a share of the wind's power.
+SAME_HEIGHT, SAME_WIND = 5, 0.02
 VALUES_AT_ONCE = 2_000_000
 
 
@@ -112,7 +115,7 @@ class Search:
         return place(self._cells, pattern, offers, self._count)
 
     def _read_offer(self, row: int, column: int) -> Offer:
-        """A cell's open pixels, and the height of the land or the sea floor if it is known."""
+        """A cell's open pixels, rated by the height of the land or the sea floor, or else by the wind."""
         ground, (x, y) = self._ground, self._ground.subgrid.open_in(row, column)
         at_sea, pixel = ground.sea[row, column], ground.subgrid.pixel
         if not at_sea and ground.filters.dem is not None:
@@ -120,7 +123,7 @@ class Search:
             heights, land = dem.sample(*places, pixel)
             # The filters see only a pixel, and would let a tower onto a beach or a ledge of a steep hill.
             fit = (land > 0.99) & ~(slope_at(dem, *places) > (ground.filters.max_slope or 0))
-            return Offer(x[fit], y[fit], heights[fit])
+            return Offer(x[fit], y[fit], heights[fit] / SAME_HEIGHT)
         # The map knows its coast only to a cell, so towers keep half a cell from it.
         half, off_coast = self._cells.resolution / 2, np.ones(len(x), bool)
         for east, north in itertools.product((-half, half), repeat=2):
@@ -130,16 +133,16 @@ class Search:
         x, y = x[off_coast], y[off_coast]
         if at_sea and ground.floor and len(x):
             depth = ground.floor.at(*self._cells.lon_lat(x, y), pixel)
-            return Offer(x, y, -np.nan_to_num(depth, nan=ground.floor.by_cell[row, column]))
-        return Offer(x, y)
+            return Offer(x, y, -np.nan_to_num(depth, nan=ground.floor.by_cell[row, column]) / SAME_HEIGHT)
+        across, down = ~self._cells.affine * (x, y)
+        wind = ndimage.map_coordinates(ground.merit, [down - 0.5, across - 0.5], order=1, mode="nearest")
+        return Offer(x, y, np.nan_to_num(wind / ground.merit[row, column], nan=1) / SAME_WIND)
 
     def _clear_of_projects(self, offer: Offer) -> Offer:
         if self._towers is None:
             return offer
         clear = self._towers.query(np.column_stack([offer.x, offer.y]))[0] >= self._gap
-        return Offer(
-            offer.x[clear], offer.y[clear], None if offer.elevation is None else offer.elevation[clear]
-        )
+        return Offer(offer.x[clear], offer.y[clear], None if offer.merit is None else offer.merit[clear])
 
     def _close_round(self, layout: np.ndarray) -> None:
         self._towers = KDTree(layout if self._towers is None else np.concatenate([self._towers.data, layout]))
