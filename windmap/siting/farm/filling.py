@@ -93,9 +93,12 @@ def place(cells: Cells, pattern: Pattern, offers: Iterable[Offer], most: int) ->
     taken, origin = np.empty(0, complex), None
     chosen: list[tuple[float, float]] = []
     for offer in (offer for offer in offers if len(offer.x)):
-        lon, lat = cells.lon_lat(offer.x, offer.y)
-        origin = origin or (float(lon.mean()), float(lat.mean()))
-        turned = on_ground(lon, lat, origin) * np.exp(1j * (pattern.axis - np.pi / 2)) / pattern.rotor
+        # Within a cell the map is as good as flat, so three points tell where all the others are.
+        lon, lat = cells.lon_lat(offer.x[0] + np.array([0, 1, 0]), offer.y[0] + np.array([0, 0, 1]))
+        origin = origin or (float(lon[0]), float(lat[0]))
+        first, east, north = on_ground(lon, lat, origin)
+        metres = first + (offer.x - offer.x[0]) * (east - first) + (offer.y - offer.y[0]) * (north - first)
+        turned = metres * np.exp(1j * (pattern.axis - np.pi / 2)) / pattern.rotor
         places = turned.real / pattern.spacing.along + 1j * turned.imag / pattern.spacing.across
         while len(chosen) < most and (best := _next_place(places, taken, offer.merit)) is not None:
             taken = np.append(taken, places[best])

@@ -113,4 +113,4 @@ def _outline(towers: np.ndarray, rotor: float, spacing: float) -> shapely.Polygo
     between = points.buffer(spacing * rotor).buffer(-spacing * rotor)
     ends = np.column_stack(csgraph.minimum_spanning_tree(distance_matrix(towers, towers)).nonzero())
     parts = [points, between, *(shapely.LineString(towers[pair]) for pair in ends)]
-    return shapely.union_all(shapely.buffer(parts, rotor))
+    return shapely.union_all(shapely.buffer(parts, 2 * rotor)).buffer(-rotor)

@@ -31,7 +31,7 @@ CIRCLES_IN_RADIUS = 4
 # Layouts that are made in earnest before the best of them is taken.
 TRIALS = 6
 # Places in a cell are as good if they differ by less than these: metres, or a share of the wind's power.
-SAME_HEIGHT, SAME_WIND = 5, 0.02
+SAME_HEIGHT, SAME_WIND = 5.0, 0.02
 VALUES_AT_ONCE = 2_000_000
 
 
@@ -43,7 +43,7 @@ class Search:
         whole = (self._cells.resolution / 1000) ** 2
         self._room = prospects.turbines * np.sqrt(whole / prospects.km2.clip(1e-9)).clip(1, 5)
         self._towers: KDTree | None = None
-        self._offer = functools.lru_cache(4096)(self._read_offer)
+        self._offer = functools.lru_cache(16_384)(self._read_offer)
         self.largest = 0
         """The most turbines that any layout has held."""
 
@@ -131,12 +131,13 @@ class Search:
             beside = down.clip(0, self._cells.height - 1), across.clip(0, self._cells.width - 1)
             off_coast &= ground.sea[beside] == at_sea
         x, y = x[off_coast], y[off_coast]
-        if at_sea and ground.floor and len(x):
-            depth = ground.floor.at(*self._cells.lon_lat(x, y), pixel)
-            return Offer(x, y, -np.nan_to_num(depth, nan=ground.floor.by_cell[row, column]) / SAME_HEIGHT)
         across, down = ~self._cells.affine * (x, y)
-        wind = ndimage.map_coordinates(ground.merit, [down - 0.5, across - 0.5], order=1, mode="nearest")
-        return Offer(x, y, np.nan_to_num(wind / ground.merit[row, column], nan=1) / SAME_WIND)
+        if at_sea and ground.floor:
+            layer, as_good = ground.floor.by_cell, -SAME_HEIGHT
+        else:
+            layer, as_good = ground.merit, SAME_WIND * ground.merit[row, column]
+        values = ndimage.map_coordinates(layer, [down - 0.5, across - 0.5], order=1, mode="nearest")
+        return Offer(x, y, np.nan_to_num(values, nan=layer[row, column]) / as_good)
 
     def _clear_of_projects(self, offer: Offer) -> Offer:
         if self._towers is None:
