@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from windmap.pictures.sheets import Cells
 
@@ -20,7 +21,7 @@ _LARGEST_STEP, _LARGEST_WEIGHT = 1.9, 16
 # Smooth sea and rough hills each get weights of their own. These steps of the first band part the kinds.
 _KIND_BREAKS = (0.008, 0.02, 0.06, 0.2, 0.5)
 _KINDS = len(_KIND_BREAKS) + 1
-_FITTED_CELLS = 60_000
+_FITTED_CELLS, _CACHED_CELLS = 30_000, 4096
 # Most other layers follow closely from these, and these from one another.
 _LEADING = ("mwed", "mean_speed", "sigma")
 _ESCAPE = 15
@@ -46,10 +47,12 @@ class Packer:
 
     def add(self, name: str, height: float | None, bands: Iterable[Cells], decimals: int) -> None:
         self._first_height.setdefault(name, height)
-        packed = [
-            self._pack((name, height, number), np.rint(cells.ravel().astype(float) * 10**decimals))
-            for number, cells in enumerate(bands)
-        ]
+        # Threads would cost more than these small products.
+        with threadpool_limits(1):
+            packed = [
+                self._pack((name, height, number), np.rint(cells.ravel().astype(float) * 10**decimals))
+                for number, cells in enumerate(bands)
+            ]
         self._packs.append({"name": name, "height": height, "decimals": decimals, "bands": packed})
 
     def contents(self) -> dict[str, Any]:
@@ -75,7 +78,7 @@ class Packer:
         for guide in guides:
             terms += [self._steps[guide], _shifted(self._steps[guide], self._columns)]
         weights = _weights(steps, terms, before, self._kinds)
-        total = sum(row[self._kinds] * term for row, term in zip(weights.T, terms, strict=True))
+        total = _weighted_sum(terms, weights, self._kinds)
         step = np.clip(total / (_STEP_UNIT * _WEIGHT_UNIT), -_LARGEST_STEP, _LARGEST_STEP)
         self._steps[band] = steps
         return {
@@ -115,6 +118,8 @@ def _positive(values: NDArray[np.float64], missing: NDArray[np.bool_]) -> tuple[
     low, high = np.nanmin(values), np.nanmax(values)
     # Near zero a relative step is wild, so a layer that reaches it is lifted well clear.
     base = 0 if low > 0 else int(2 * low - high - 1)
+    if not missing.any():
+        return base, values - base
     last_known = np.maximum.accumulate(np.where(missing, 0, np.arange(values.size)))
     return base, np.nan_to_num(values[last_known] - base, nan=1)
 
@@ -128,10 +133,19 @@ def _weights(
     weights = []
     for kind in range(_KINDS):
         own = sample[:, kinds[some] == kind]
-        # Normal equations: for a tall matrix BLAS starts threads that cost more than the fit.
-        products = np.einsum("ik,jk->ij", own, own)
+        products = own @ own.T
         weights.append(np.linalg.lstsq(products[1:, 1:], products[1:, 0])[0])
     return np.rint(np.clip(weights, -_LARGEST_WEIGHT, _LARGEST_WEIGHT) * _WEIGHT_UNIT).astype(np.int64)
+
+
+def _weighted_sum(terms: list[Steps], weights: NDArray[np.int64], kinds: NDArray[np.uint8]) -> NDArray[Any]:
+    """Whole numbers of this size add up exactly as floats, in any order."""
+    total = np.empty(kinds.size)
+    for start in range(0, kinds.size, _CACHED_CELLS):
+        part = slice(start, start + _CACHED_CELLS)
+        for_each_kind = weights.astype(float) @ np.array([term[part] for term in terms], float)
+        total[part] = np.take_along_axis(for_each_kind, kinds[None, part], 0)[0]
+    return total
 
 
 def _misses(
@@ -139,9 +153,10 @@ def _misses(
 ) -> dict[str, Any]:
     """What the prediction misses by, in runs of cells that it is equally sure of. Each gets its own code."""
     nearest = np.floor(expected + 0.5)
+    rounding = expected - nearest
     # The second likeliest number lies on the side from which the prediction was rounded.
-    misses = np.where(expected < nearest, whole - nearest, nearest - whole).astype(np.int64)
-    runs = 2 * kinds + (np.abs(expected - nearest) > 0.25)
+    misses = (nearest - whole).astype(np.int32) * (1 - 2 * (rounding < 0).view(np.int8))
+    runs = 2 * kinds + (np.abs(rounding) > 0.25)
     sizes = np.bincount(runs, minlength=2 * _KINDS)
     return {
         "starts": (sizes.cumsum() - sizes).tolist(),
@@ -149,12 +164,12 @@ def _misses(
     }
 
 
-def _half_bytes(numbers: NDArray[np.int64]) -> bytes:
+def _half_bytes(numbers: NDArray[np.int32]) -> bytes:
     """Signs go to the lowest bit, and two numbers share a byte: deflate spends at least a bit on each byte.
 
     Those too large for half a byte follow in full: all their first bytes, then all second bytes, up to four.
     """
-    unsigned = np.where(numbers < 0, -2 * numbers - 1, 2 * numbers).astype("<u4")
+    unsigned = ((numbers << 1) ^ (numbers >> 31)).astype("<u4")
     halves = np.pad(np.minimum(unsigned, _ESCAPE).astype(np.uint8), (0, unsigned.size % 2))
     large = unsigned[unsigned >= _ESCAPE].view(np.uint8).reshape(-1, 4).T
     return (halves[::2] | halves[1::2] << 4).tobytes() + large.tobytes()
