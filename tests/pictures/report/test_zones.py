@@ -26,7 +26,8 @@ def assert_sums_up(page, speed):
     expected = [summary(speed) for summary in (np.nanmin, np.nanmax, np.nanmean)]
     assert list(map(float, figures)) == pytest.approx(expected, abs=0.0551)
     share = re.search(r"About (\d+) %", text)
-    assert int(share[1] if share else 0) == pytest.approx(100 * np.mean(speed[speed > 0] >= 6.5), abs=1)
+    percent = int(share[1]) if share else 100 * bool(re.search("(All|Nearly all) of", text))
+    assert percent == pytest.approx(100 * np.mean(speed[speed > 0] >= 6.5), abs=1)
     page.assert_shows("mean_speed", np.nanmax(speed))
 
 
@@ -53,9 +54,8 @@ def test_a_county_is_found_by_any_name_and_summed_up(page, korea_report, countie
 def test_a_frame_with_a_hole_a_speck_an_edge_and_users_text(page, atlas, band):
     holed, text = WEST - shapely.box(126.4, 33.32, 126.49, 33.43), "</script><b>&+# =1"
     shapes = [holed, shapely.Point(126.7, 33.4).buffer(0.0001), shapely.box(126.8, 33.3, 140, 33.5)]
-    zones = gpd.GeoDataFrame({"title": [text, "제주특별자치도", "East"]}, geometry=shapes, crs=4326).set_axis(
-        [7, 7, 2]
-    )
+    names = {"title": [text, "제주특별자치도", "East|경상북도"]}
+    zones = gpd.GeoDataFrame(names, geometry=shapes, crs=4326).set_axis([7, 7, 2])
     page.open(write_report(atlas, zones=zones))
     page.search(text)
     border = zones.segmentize(0.001).to_crs(page.grid["crs"]).geometry.iloc[0]
@@ -71,8 +71,8 @@ def test_a_frame_with_a_hole_a_speck_an_edge_and_users_text(page, atlas, band):
     assert page.find("summary").text.startswith(f"In {text}")
     assert page.search("제주도").startswith("The area")
     assert page.picked() == pytest.approx([33.4, 126.7], abs=0.006)
-    page.search("east")
-    assert page.find("summary").text.startswith("In the part of East on this map")
+    page.search("경북")
+    assert page.find("summary").text.startswith("In the part of East (경상북도) on this map")
 
 
 @pytest.mark.parametrize(

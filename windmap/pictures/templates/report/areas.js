@@ -96,7 +96,7 @@ function areaSentences(where, way, { low, high, mean, atSea, enoughShare }, heig
   const [least, most, average] = [low, high, mean].map((value) => value.toFixed(Math.min(decimals, 1)));
   const range = least === most ? `is ${most}\u00a0${units}` : `runs from ${least} to ${most}\u00a0${units}, and averages ${average}`;
   const percent = Math.round(100 * enoughShare);
-  const share = enoughShare ? (percent ? `About ${percent}\u00a0%` : "Under 1\u00a0%") : "None";
+  const share = { 0: "None", 1: "All" }[enoughShare] ?? { 0: "Under 1\u00a0%", 100: "Nearly all" }[percent] ?? `About ${percent}\u00a0%`;
   return [
     `${where}, the year's ${title.toLowerCase()} at ${height}\u00a0m ${range}.`,
     `The ${atSea ? "windiest water" : "best ground"} lies ${way}.`,

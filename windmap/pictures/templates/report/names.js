@@ -25,8 +25,13 @@ const PROVINCE = /(?<=[가-힣]{2}) ?(?:특별자치도|도)$|[- ](?:do|province
 // A name in full, and then without its kind of district. Only an area may drop 도, which on a station means an island.
 function formsOf(name, isArea = false) {
   const full = name.normalize("NFC").trim();
-  const province = isArea && PROVINCE.test(full) ? ["", "도"].map((ending) => full.replace(PROVINCE, isHangul(full) ? ending : "")) : [];
-  return [...new Set([full, full.replace(DISTRICT, ""), ...province])];
+  const forms = [full, full.replace(DISTRICT, "")];
+  if (isArea && PROVINCE.test(full)) {
+    // 제주특별자치도 is also 제주도 and 제주, and 경상북도 is 경북.
+    const bare = full.replace(PROVINCE, "");
+    forms.push(...(isHangul(full) ? [`${bare}도`, bare.replace(/^(.).([남북])$/, "$1$2")] : []), bare);
+  }
+  return [...new Set(forms)];
 }
 
 // In the order in which one is preferred to another of the same name.

@@ -68,7 +68,7 @@ async function showFigures({ height, month }, index) {
     const [value, year] = await Promise.all([month, 0].map((period) => valueAt(name, height, period, index)));
     const bounds = (await bandsAt(`${name}_interval`, height, index))?.map((bound) => bound.toFixed(layer.decimals));
     const interval = bounds ? `90\u00a0% interval ${bounds.join("\u00a0to\u00a0")}` : "This atlas has no interval";
-    const notes = [month ? `The year: ${valueText(layer, year)}. ` : "", element("span", { id: `interval-${name}` }, Number.isNaN(value) ? "" : interval)];
+    const notes = [month ? `The year: ${valueText(layer, year)}, ` : "", element("span", { id: `interval-${name}` }, Number.isNaN(value) ? "" : interval)];
     figures.push(element("p", {}, title, element("b", { id: `figure-${name}` }, valueText(layer, value)), ...notes));
   }
   const title = `${month ? periodName(month) : "The year"} in this cell, ${height}\u00a0m above ground`;
@@ -87,15 +87,15 @@ function rankAmongItsKind(read, isSea, index) {
   return calmer / all;
 }
 
-async function showMeaning({ height }, index) {
+async function showMeaning({ height, month }, index) {
   const [read, isSea] = await Promise.all([reader(atlas.windLayer, height, 0), bandReader("sea", null, 0)]);
   if (Number.isNaN(read(index))) return byId("meaning").replaceChildren("The map has no data here.");
   const [outlook] = (await bandsAt("outlook", null, index)) ?? [];
   const need = outlook === undefined ? [] : [element("b", {}, OUTLOOKS[outlook]), ` On land, one usually needs a yearly mean of ${atlas.enough.speed}\u00a0m/s at ${atlas.enough.height}\u00a0m. `];
   const share = Math.floor(100 * rankAmongItsKind(read, isSea, index));
-  byId("meaning").replaceChildren(...need, `This cell is windier than ${share}\u00a0% of the ${isSea(index) ? "sea" : "land"} on this map.`);
+  byId("meaning").replaceChildren(month ? "Over the whole year: " : "", ...need, `This cell is windier than ${share}\u00a0% of the ${isSea(index) ? "sea" : "land"} on this map.`);
   const crest = atlas.layers.best_speed && !isSea(index) && (await valueAt("best_speed", height, 0, index));
-  if (crest) byId("meaning").append(` Its windiest tenth has ${valueText(atlas.layers.best_speed, crest)} over the year.`);
+  if (crest) byId("meaning").append(` The cell's windiest tenth has ${valueText(atlas.layers.best_speed, crest)} over the year.`);
 }
 
 async function showDoubts({ height }, index) {
