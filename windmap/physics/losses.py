@@ -6,34 +6,42 @@ for no layout. It rests on a turbine's crowding: the sum over its neighbours of 
 
 import math
 from dataclasses import astuple, dataclass
+from typing import Annotated
 
 import numpy as np
 
 from windmap.physics.arrays import Array
 
-# The ambient turbulence intensity at the hub. Assumed.
-TURBULENCE_ON_LAND, TURBULENCE_AT_SEA = 0.12, 0.075
-# The quick form, fitted to `physics.wakes` on 900 real layouts in three winds, and to no meter. Distances are
-# in rotor diameters. `benchmarks/farms.py quick` gives its error.
-WAKE_SCALE, CROWDING_POWER, PART_LOAD_POWER = 0.205, 0.87, 1.14
-# Wakes last longer in the smoother air at sea. Fitted likewise, on grids of 100 turbines.
-WAKE_SCALE_AT_SEA = 0.235
-DISTANCE_POWER, WAKE_REACH = 1.5, 50
-# Turbines are built closer than the first distance (rotors) only across the prevailing wind. At the second,
-# the wind is taken never to blow along their row. Assumed, and borne out by meters in Brazil's trade winds.
-OPEN_ROW, CLOSED_ROW = 4, 2
-# Crowding for each factor of e in a farm's turbines: the median of 500 real layouts on land in the US.
-CROWDING_ON_LAND = 0.107
-# The ground of a turbine at sea, in square rotor diameters: Horns Rev 1 has 7 by 7.
-GROUND_AT_SEA = 49
-# The share of yield lost a year: 13 % in 17 years, in 917 US farms (Hamilton et al. 2020, Joule 4). The
-# default `Losses` are taken as those of mid-life (years), and ageing as ended at the last age.
-AGEING, MID_LIFE, OLDEST = 0.0082, 10, 40
-# The standard deviation of ln annual mean speed where no records tell it. Korea's stations have 0.048, and
-# the Dutch ones 0.041.
-YEAR_TO_YEAR = 0.045
-# Assumed standard deviations: of ln energy by a power curve, and of a loss as a share of itself.
-POWER_CURVE_ERROR, ERROR_OF_A_LOSS = 0.04, 0.25
+_FITTED = "fitted to the wake model on 900 real layouts, and to no meter"
+_ROWS = "assumed, with the meters of Brazil's trade winds in view"
+
+TURBULENCE_ON_LAND: Annotated[float, "1", "assumed"] = 0.12
+TURBULENCE_AT_SEA: Annotated[float, "1", "assumed"] = 0.075
+
+# The quick form of the wakes. `benchmarks/farms.py quick` gives its error.
+WAKE_SCALE: Annotated[float, "1", _FITTED] = 0.205
+WAKE_SCALE_AT_SEA: Annotated[float, "1", "set on the wake model, for grids of 100 turbines"] = 0.235
+CROWDING_POWER: Annotated[float, "1", _FITTED] = 0.87
+PART_LOAD_POWER: Annotated[float, "1", _FITTED] = 1.14
+DISTANCE_POWER: Annotated[float, "1", _FITTED] = 1.5
+WAKE_REACH: Annotated[float, "rotor diameters", "assumed"] = 50
+OPEN_ROW: Annotated[float, "rotor diameters", _ROWS] = 4
+"""Turbines are built closer than this only across the prevailing wind."""
+CLOSED_ROW: Annotated[float, "rotor diameters", _ROWS] = 2
+"""The wind is taken never to blow along a row as tight as this."""
+CROWDING_ON_LAND: Annotated[float, "per ln turbines", "the median of 500 real layouts in the US"] = 0.107
+GROUND_AT_SEA: Annotated[float, "square rotor diameters a turbine", "Horns Rev 1"] = 49
+
+AGEING: Annotated[float, "per year", "13 % in 17 years at 917 US farms: Hamilton et al. 2020"] = 0.0082
+MID_LIFE: Annotated[float, "years", "assumed"] = 10
+"""The age at which turbines have the default `Losses`."""
+OLDEST: Annotated[float, "years", "assumed"] = 40
+
+# Standard deviations.
+YEAR_TO_YEAR: Annotated[float, "ln speed", "between Korea's stations, 0.048, and the Dutch, 0.041"] = 0.045
+"""Of the annual mean, where no records tell it."""
+POWER_CURVE_ERROR: Annotated[float, "ln energy", "assumed"] = 0.04
+ERROR_OF_A_LOSS: Annotated[float, "share of the loss", "assumed"] = 0.25
 
 
 @dataclass(frozen=True)

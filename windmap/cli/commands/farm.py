@@ -57,7 +57,8 @@ def command(
     atlas = open_atlas(folder)
     if output:
         check_output(output, [layout, area, turbine])
-        refuse_to_replace_inputs(output, atlas.files())
+        for path in (output, output.with_suffix(".png"), output.with_suffix(".qml")):
+            refuse_to_replace_inputs(path, atlas.files())
     farm = atlas.farm(
         layout=layout,
         area=area,
