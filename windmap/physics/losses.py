@@ -13,6 +13,7 @@ import numpy as np
 from windmap.physics.arrays import Array
 
 _FITTED = "fitted to the wake model on 900 real layouts, and to no meter"
+_HAMILTON = "917 US farms: Hamilton et al. 2020, Joule 4"
 _ROWS = "assumed, with the meters of Brazil's trade winds in view"
 
 TURBULENCE_ON_LAND: Annotated[float, "1", "assumed"] = 0.12
@@ -32,9 +33,12 @@ CLOSED_ROW: Annotated[float, "rotor diameters", _ROWS] = 2
 CROWDING_ON_LAND: Annotated[float, "per ln turbines", "the median of 500 real layouts in the US"] = 0.107
 GROUND_AT_SEA: Annotated[float, "square rotor diameters a turbine", "Horns Rev 1"] = 49
 
-AGEING: Annotated[float, "per year", "13 % in 17 years at 917 US farms: Hamilton et al. 2020"] = 0.0082
-MID_LIFE: Annotated[float, "years", "assumed"] = 10
-"""The age at which turbines have the default `Losses`."""
+EARLY_AGEING: Annotated[float, "per year", _HAMILTON] = 0.0017
+EARLY_YEARS: Annotated[float, "years", _HAMILTON] = 10
+LATE_AGEING: Annotated[float, "per year", _HAMILTON] = 0.0173
+"""The rate that then leaves their 87 % at 17 years."""
+LIFE: Annotated[int, "years", "assumed"] = 20
+"""The default `Losses` are the mean over this life."""
 OLDEST: Annotated[float, "years", "assumed"] = 40
 
 # Standard deviations.
@@ -72,12 +76,17 @@ class Losses:
 
 
 def ageing(years: Array) -> Array:
-    """The yield of turbines of this age over that at mid-life, which is 1 where the age is NaN.
+    """The yield of turbines of this age over the mean of their life, or 1 where the age is NaN.
 
     >>> round(float(ageing(17) / ageing(0)), 2)
     0.87
     """
-    return (1 - AGEING) ** np.nan_to_num(np.clip(years, 0, OLDEST) - MID_LIFE)
+
+    def left(age: Array) -> Array:
+        early = np.minimum(age, EARLY_YEARS)
+        return (1 - EARLY_AGEING) ** early * (1 - LATE_AGEING) ** (age - early)
+
+    return np.nan_to_num(left(np.clip(years, 0, OLDEST)) / left(np.arange(LIFE) + 0.5).mean(), nan=1)
 
 
 def wake_loss(crowding: Array, gross_factor: Array, offshore: Array = False) -> Array:
