@@ -38,7 +38,7 @@ def test_a_capacity_factor_is_net_of_the_stated_losses(jeju_atlas):
         {"lat": [33.36], "lon": 126.19, "height": 110, "capacity_factor": 0.3, "turbine": name}
     )
     gross = atlas.site(33.36, 126.19, height=110, turbine=name)["turbine"]["capacity_factor"]
-    assert atlas.compare(row)["predicted"].item() == pytest.approx(gross * 0.868, rel=0.003)
+    assert atlas.compare(row)["predicted"].item() == pytest.approx(gross * 0.868 * 0.97, rel=0.003)
 
 
 def test_a_table_with_no_row_on_the_map_is_refused(cli, jeju_atlas, measured):

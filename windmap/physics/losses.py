@@ -41,6 +41,10 @@ LIFE: Annotated[int, "years", "assumed"] = 20
 """The default `Losses` are the mean over this life."""
 OLDEST: Annotated[float, "years", "assumed"] = 40
 
+CURTAILMENT: Annotated[
+    float, "1", "fitted to metered farms in the US and Brazil, each country weighing the same: 0.05 and 0"
+] = 0.03
+
 # Standard deviations.
 YEAR_TO_YEAR: Annotated[float, "ln speed", "between Korea's stations, 0.048, and the Dutch, 0.041"] = 0.045
 """Of the annual mean, where no records tell it."""
@@ -53,10 +57,10 @@ class Losses:
     """The share of energy that each cause other than wakes takes from what the others leave.
 
     The defaults are those of NREL's System Advisor Model (PySAM 7.1), combined by kind. Curtailment is
-    left out, since it depends on a project's permit and grid.
+    fitted to meters; a project's own depends on its permit and grid.
 
     >>> round(Losses().efficiency, 3)
-    0.868
+    0.842
     """
 
     availability: float = 0.055
@@ -67,7 +71,8 @@ class Losses:
     """Turbines that fall short of their power curve."""
     environmental: float = 0.024
     """Worn, dirty and iced blades, and stops for weather."""
-    curtailment: float = 0.0
+    curtailment: float = CURTAILMENT
+    """Stops for the grid, noise, shadow or wildlife."""
 
     @property
     def efficiency(self) -> float:

@@ -63,7 +63,7 @@ def test_the_sums_agree_with_each_other_and_with_site(cli, plain, points, degree
     assert "knows no wind direction" in result.err
     alone = atlas.site(*degrees(1.5, 1.5)[::-1], turbine=TURBINE)["turbine"]
     assert farm["by_turbine"][0]["gross_mwh"] == pytest.approx(alone["annual_energy_mwh"], 1e-4)
-    efficiency = (1 - farm["wake_loss"]) * 0.97 * 0.98 * 0.96 * 0.976
+    efficiency = (1 - farm["wake_loss"]) * 0.97 * 0.98 * 0.96 * 0.976 * 0.97
     assert farm["p50_mwh"] == pytest.approx(farm["gross_mwh"] * efficiency, 1e-4)
     assert farm["capacity_factor"] == pytest.approx(farm["p50_mwh"] / farm["mw"] / 8760, 1e-4)
     lost = sum(farm[f"{name}_mwh"] for name in ("wake", *farm["losses"]))

@@ -31,7 +31,7 @@ def test_turbines_megawatts_and_net_energy(atlas, degrees):
     closer = atlas.screen(turbine=TURBINE, spacing=3)
     assert closer["turbines"][2] == 39 and closer["capacity_factor"][2] < 0.9 * areas["capacity_factor"][2]
     curtailed = atlas.screen(turbine=TURBINE, losses={"curtailment": "10%"})
-    assert curtailed["net_gwh"].to_numpy() == pytest.approx(0.9 * areas["net_gwh"], 1e-4)
+    assert curtailed["net_gwh"].to_numpy() == pytest.approx(0.9 / 0.97 * areas["net_gwh"], 1e-4)
 
 
 @pytest.mark.parametrize(
