@@ -19,9 +19,9 @@ from windmap.atlas.recipe import Recipe
 from windmap.atlas.validate import validate
 from windmap.field.grid import Points
 from windmap.field.hub import lift_to_hub
-from windmap.field.layers import hub_climate
 from windmap.field.mean_wind import FittedWind
-from windmap.field.mean_wind.stations.wind import OFFSHORE_SHARE
+from windmap.field.mean_wind.climate import hub_climate
+from windmap.field.mean_wind.steps.stations import OFFSHORE_SHARE
 from windmap.field.model import fitted_sites
 from windmap.field.stepwise import fit_regression, regression_sample, regression_skill
 from windmap.field.terrain.surface import Surface
@@ -120,7 +120,7 @@ def buoys() -> pd.DataFrame:
         others = np.arange(sites.hub.sizes["site"]) != site
         wind = FittedWind(sites, method, 1000, others).at(sites.points[~others])
         regression = fit_regression(regression_sample(sites.hub.isel(site=others), method), method)
-        climate = hub_climate(wind, regression, method, sites.points[~others])[0]
+        climate = hub_climate(wind, regression, sites.points[~others])[0]
         own = inputs.climate.isel(site=site)
         lifted = shear.log_law(own["mean_speed"].values, float(own["height"]), 10, shear.SEA_ROUGHNESS)
         measured = _sea_figures(lifted, own["sigma"].values)

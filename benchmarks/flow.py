@@ -123,11 +123,15 @@ def roses_left_out(records: list[Path], stations: list[Path], years: str | None 
     roses = station_roses(networks, resolve_stations(networks, read_stations(stations)))
     lon, lat, measured = roses["lon"].values, roses["lat"].values, roses["frequency"].mean("half").values
     blended = [
-        StationRoses(roses.drop_isel(station=own)).at(Points.geographic("EPSG:3857", [x], [y], 0))[0]
+        StationRoses(roses.drop_isel(station=own)).at(Points.geographic("EPSG:3857", [x], [y], 0))[0][:, 0]
         for own, (x, y) in enumerate(zip(lon, lat, strict=True))
     ]
     nearest = NeighbourIndex(lon, lat).query(lon, lat, 2)[1][:, 1]
-    guesses = {"windmap": np.mean(blended, 1)[..., 0], "nearest": measured[nearest], "even": 1 / 12}
+    guesses = {
+        "windmap": blended / np.sum(blended, 1, keepdims=True),
+        "nearest": measured[nearest],
+        "even": 1 / 12,
+    }
     return {"stations": len(lon)} | {
         name: misplaced(guess, measured).mean() for name, guess in guesses.items()
     }

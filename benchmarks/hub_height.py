@@ -1,55 +1,80 @@
-"""What each step gains at hub height: python benchmarks/hub_height.py"""
+"""The map against masts and meters in Korea and Europe: python benchmarks/hub_height.py"""
 
 import logging
 from dataclasses import replace
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from scipy import ndimage
 
 from windmap import Recipe, read_columns, wind_layers
+from windmap.atlas.build import fit_model
+from windmap.atlas.inputs import gather
 from windmap.field.grid import Points
-from windmap.field.layers import hub_climate
-from windmap.field.mean_wind.level import Background
+from windmap.field.heights import errors_at, total_error
+from windmap.field.mean_wind.chain import Chain
+from windmap.field.mean_wind.climate import hub_climate
+from windmap.field.mean_wind.measurements.evidence import Evidence
 from windmap.field.mean_wind.measurements.rows import score_rows
-from windmap.field.mean_wind.measurements.survey import survey
-from windmap.field.model import Model, fit_model
-from windmap.field.validation.measurements import cross_validate_measurements, predict_rows
+from windmap.field.mean_wind.measurements.survey import Survey, survey
+from windmap.field.mean_wind.steps.correction import Correction
+from windmap.field.model import Model, fit
+from windmap.field.validation.measurements import cross_validate_measurements
 from windmap.formats.measurements import read_measurements
 from windmap.formats.rasters.wind.opening import open_wind
 from windmap.physics.layers import Flag
+from windmap.physics.lognormal import pattern_factor
 from windmap.physics.scores import NORMAL_90
+from windmap.physics.turbine import capacity_factor, generic_curve
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 BACKGROUND = {"wind": DATA / "global-wind-atlas-025deg.tif", "wind_height": 100}
 CHECKS = DATA / "measured" / "checks.csv"
+WINTER, SUMMER = [11, 0, 1], [5, 6, 7]
+# All Jeju is set against one point on its north-east shore, where many of its turbines stand.
+HOURLY_METERS = {
+    "Seongsan": ("seongsan-hourly-2014-2017.csv.gz", 33.4425, 126.8339),
+    "Jeju": ("kpx-jeju-hourly-2022-2024.csv.gz", 33.52, 126.8),
+    "Hwasun": ("hwasun-hourly-2023.csv.gz", 35.087238, 127.066886),
+}
+# Each one's heading in the meters' file, and in the register's.
+PROVINCES = {
+    "Gangwon": ("강원도", "강원특별자치도"),
+    "North Gyeongsang": ("경상북도", "경상북도"),
+    "South Gyeongsang": ("경상남도", "경상남도"),
+    "South Jeolla": ("전라남도", "전라남도"),
+    "Jeju": ("제주도", "제주특별자치도"),
+}
 
 
-def looking_at(model: Model, measured: Path | pd.DataFrame, name: str) -> Model:
-    """The same map, asked about measurements that do not correct it."""
-    table = read_measurements(measured).table.query("name == @name", local_dict={"name": name})
-    found = survey(table, model.wind.uncorrected, model.regression, model.inputs.method, model.inputs.grid)
-    return replace(model, survey=found)
+def looking_at(model: Model, measured: Path | pd.DataFrame, name: str | None = None) -> Survey:
+    """The uncorrected map at measurements that do not correct it."""
+    table = read_measurements(measured).table
+    uncorrected = Chain(model.wind.sources, ["correction"])
+    return survey(
+        table[table["name"] == name] if name else table, uncorrected.at, model.regression, model.inputs.grid
+    )
 
 
-def background_alone(model: Model) -> np.ndarray:
-    """The background, interpolated, and brought to each row's height by Deacon's formula."""
-    found, method = model.survey, model.inputs.method
-    background = Background(open_wind(*BACKGROUND.values()), 25_000)
-    wind = background.at_hub(background.bands(found.cells), replace(found.wind, terrain=None), method)
-    return found.rows.expected(hub_climate(wind, model.regression, method, found.cells)[0])
-
-
-def steps(model: Model, corrected: pd.DataFrame | None = None) -> pd.DataFrame:
-    """Relative errors after each step, and whether the last step's interval holds the measurement."""
-    rows, uncorrected = model.survey.rows.table, predict_rows(model, None)
-    predicted = {"background": background_alone(model), "flow": uncorrected["predicted"]}
-    last = uncorrected if corrected is None else corrected
-    predicted |= {} if corrected is None else {"measurements": corrected["predicted"]}
-    errors = pd.DataFrame(predicted).div(rows["measured"], axis=0) - 1
-    inside = rows["measured"].between(last["low"], last["high"])
-    return rows[["name", "height", "measured"]].join(errors).assign(inside=inside)
+def errors(model: Model, found: Survey, evidence: Evidence | None = None) -> pd.DataFrame:
+    """Relative errors of the bare background, of the whole chain, and after a correction by this evidence."""
+    rows, sources = found.rows, model.wind.sources
+    background = {"background": open_wind(*BACKGROUND.values()), "background_cell": 25_000, "bundled": False}
+    bare = Chain(
+        replace(sources, **background),
+        ["roughness", "hills", "detail", "near the ground", "buoys", "correction"],
+    )
+    predicted = {"background": bare.at(found.cells), "chain": found.wind}
+    correction = Correction(sources, model.survey, evidence)
+    wind = correction(found.wind, found.cells)
+    predicted |= {"measurements": wind} if evidence else {}
+    table = pd.DataFrame({name: rows.expected(found.climate_of(own)) for name, own in predicted.items()})
+    error = total_error(errors_at(wind.errors, rows.column("height"), wind.measured_heights))
+    bounds, measured = rows.beside(found.climate_of(wind), error), rows.table["measured"]
+    table = (table.div(measured, axis=0) - 1).assign(inside=measured.between(bounds["low"], bounds["high"]))
+    return rows.table[["name", "height", "measured"]].join(table)
 
 
 def korea() -> pd.DataFrame:
@@ -57,11 +82,61 @@ def korea() -> pd.DataFrame:
     model = fit_model(Recipe())
     evidence = model.survey.evidence
     left_out = pd.concat(
-        predict_rows(model, evidence.of(evidence.places.index != place))[evidence.rows["place"] == place]
+        errors(model, model.survey, evidence.of(evidence.places.index != place))[
+            evidence.rows["place"] == place
+        ]
         for place in evidence.places.index
     ).sort_index()
-    check = looking_at(model, CHECKS, "Gadeoksan")
-    return pd.concat([steps(model, left_out), steps(check, predict_rows(check, evidence))], ignore_index=True)
+    return pd.concat(
+        [left_out, errors(model, looking_at(model, CHECKS, "Gadeoksan"), evidence)], ignore_index=True
+    )
+
+
+def provinces() -> pd.DataFrame:
+    """The map at a sample of each province's turbines, beside its whole fleet's meter from March to November 2023.
+
+    The fleet's turbines are not known, so they are taken as the usual ones.
+    """
+    model, output = (
+        fit_model(Recipe()),
+        pd.read_csv(DATA / "output" / "kpx-provinces-hourly-2023-03-to-11.csv.gz"),
+    )
+    capacity = pd.read_csv(DATA / "output" / "wind-capacity-mw-by-province.csv", index_col="month")
+    sample = pd.read_csv(DATA / "korea" / "turbines.csv", encoding="cp949").query("분류 == '육상'")
+    sample = gpd.GeoDataFrame(geometry=gpd.points_from_xy(sample["경도(lon)"], sample["위도(lat)"]), crs=4326)
+    sample, rows = (
+        sample.to_crs(5179)
+        .sjoin_nearest(gpd.read_file(DATA / "korea" / "provinces.geojson").to_crs(5179))
+        .to_crs(4326),
+        {},
+    )
+    for name, (meter, register) in PROVINCES.items():
+        own = sample[sample["name"].str.startswith(meter[:2] if name == "Jeju" else meter)].geometry
+        factor = output[meter].mean() / capacity.loc["2023-03":"2023-11", register].mean()
+        table = {"lat": own.y, "lon": own.x, "capacity_factor": factor, "start": "2023-03", "end": "2023-11"}
+        table = errors(model, looking_at(model, pd.DataFrame(table)), model.survey.evidence)
+        rows[name] = table.drop(columns=["name", "height", "inside"]).mean()
+    return pd.DataFrame(rows).T
+
+
+def seasons(*without: str) -> pd.DataFrame:
+    """Output in December to February over June to August, and the mean error of a month's share of the year."""
+    model, rows = fit(gather(Recipe()), without), {}
+    for name, (file, lat, lon) in HOURLY_METERS.items():
+        hours = pd.read_csv(DATA / "output" / file, index_col=0, parse_dates=True).sum(axis=1)
+        hours = hours[hours < 1.5 * hours.quantile(0.999)]
+        metered = hours.groupby(hours.index.month).mean().to_numpy()
+        cell = model.inputs.grid.snapped([lon], [lat])
+        speed, sigma, density = hub_climate(model.wind.at(cell), model.regression, cell)[0].at(80)
+        mapped = capacity_factor(generic_curve(2000, 89), speed, speed**3 * pattern_factor(sigma), density)[
+            :, 0
+        ]
+        rows[name] = {
+            "metered": metered[WINTER].mean() / metered[SUMMER].mean(),
+            "map": mapped[WINTER].mean() / mapped[SUMMER].mean(),
+            "month's error": np.abs(mapped / mapped.mean() / (metered / metered.mean()) - 1).mean(),
+        }
+    return pd.DataFrame(rows).T
 
 
 def flat_land() -> pd.DataFrame:
@@ -71,16 +146,15 @@ def flat_land() -> pd.DataFrame:
     mast = {"name": "Cabauw", "lat": 51.971, "lon": 4.927, "height": 80, "start": 2017, "end": 2017}
     mast["mean_speed"] = read_columns(DATA / "cabauw")["F_80"].mean()
     french = fit_model(Recipe(bounds=(5.4, 48.3, 5.8, 48.6), **BACKGROUND))
-    checks = looking_at(dutch, pd.DataFrame([mast]), "Cabauw"), looking_at(french, CHECKS, "La Haute Borne")
-    return pd.concat(map(steps, checks))
+    cases = (dutch, pd.DataFrame([mast]), "Cabauw"), (french, CHECKS, "La Haute Borne")
+    return pd.concat(errors(model, looking_at(model, *rows)) for model, *rows in cases)
 
 
 def denmark() -> pd.DataFrame:
     measured = DATA / "measured" / "denmark.csv"
     model = fit_model(Recipe(bounds=(7.5, 54.4, 15.3, 57.9), measured=measured, **BACKGROUND))
-    bare = model.survey.rows.table.assign(predicted=background_alone(model), low=np.nan, high=np.nan)
-    schemes = {"background": bare, **dict(list(cross_validate_measurements(model, 10).groupby("scheme")))}
-    return pd.concat({scheme: score_rows(rows) for scheme, rows in schemes.items()}).droplevel(1)
+    schemes = cross_validate_measurements(model, 10).groupby("scheme")
+    return pd.concat({scheme: score_rows(rows) for scheme, rows in schemes}).droplevel(1)
 
 
 def widths() -> dict[str, float]:
@@ -118,7 +192,7 @@ def halos() -> pd.DataFrame:
 
 def main() -> None:
     logging.disable(logging.WARNING)
-    for table in (korea(), flat_land(), denmark(), halos()):
+    for table in (korea(), provinces(), seasons(), flat_land(), denmark(), halos()):
         print(table.round(3).to_string(), end="\n\n")
     print("High over low bound:", {place: round(ratio, 2) for place, ratio in widths().items()})
 

@@ -63,11 +63,11 @@ def build(
         files = write_layers(model.layers(), folder, client)
         with ThreadPoolExecutor(2) as pool:
             # The layers must reach the disk before the atlas is published, and can do so meanwhile.
-            meanwhile = [pool.submit(sync, *files), pool.submit(write_map, folder, manifest)]
+            synced, drawn = pool.submit(sync, *files), pool.submit(write_map, folder, manifest)
             write_stations(model, folder / "stations.gpkg")
             write_styles(folder, manifest)
-            for job in meanwhile:
-                job.result()
+            synced.result()
+            drawn.result()
         write_manifest(manifest | {"warnings": warnings}, folder)
     return output
 

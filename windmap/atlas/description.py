@@ -17,10 +17,11 @@ from windmap.field.mean_wind import bundled
 from windmap.field.model import Model
 from windmap.field.stepwise import regression_sample, regression_skill
 from windmap.field.validation.stations import validate_sites
-from windmap.physics import lognormal
+from windmap.physics import lognormal, parameters
 from windmap.physics.layers import LAYERS, Flag
 from windmap.physics.turbine import PowerCurve
-from windmap.store.manifest import FORMAT_VERSION, MANIFEST, no_skill
+from windmap.store.fingerprint import fingerprint_of
+from windmap.store.manifest import FORMAT_VERSION, MANIFEST, layer_file, no_skill
 from windmap.store.measurements import describe_measurements
 
 log = logging.getLogger(__name__)
@@ -35,7 +36,7 @@ PAPER_INTERVALS = (
 )
 UNMEASURED = (
     "No measurement at hub height corrects this map, so its intervals rest on errors seen elsewhere. "
-    "--measured narrows them."
+    "Masts or metered turbines would narrow them."
 )
 FEW_PLACES = 10
 LIMITS = (
@@ -44,8 +45,8 @@ LIMITS = (
 )
 PAPER_LIMIT = "The paper's method reads low: at the Cabauw mast, by about 40 % in power density at 80 m."
 NO_DEM_LIMIT = (
-    "Without --dem the elevation is a 9 km mean. On ridges the air is thinner than that implies, so MWED "
-    "there is some per cent high: 1 % for each 100 m that the ridge stands above the elevation used."
+    "No elevation file was given, so the elevation is a 9 km mean. On ridges the air is thinner than that "
+    "implies, and the energy density 1 % too high for each 100 m that a ridge stands above that mean."
 )
 
 
@@ -65,6 +66,8 @@ def describe(model: Model, recipe: Recipe) -> dict[str, Any]:
         "inputs": checksums(model, recipe),
         "records": inputs.records,
         "mean_wind": model.wind.describe(),
+        "parameters": parameters.described(),
+        "year_to_year": _year_to_year(inputs.records),
         "regression": _regression(model),
         "validation": _validation(model),
         "measurements": describe_measurements(model),
@@ -86,7 +89,8 @@ def describe(model: Model, recipe: Recipe) -> dict[str, Any]:
 def write_manifest(manifest: dict[str, Any], folder: Path) -> None:
     """Write ``atlas.json``, which also lists every file now in the folder."""
     files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
-    text = json.dumps(finite(manifest | {"files": files}), indent=1, ensure_ascii=False)
+    build = fingerprint_of(folder / layer_file("elevation"))
+    text = json.dumps(finite(manifest | {"build": build, "files": files}), indent=1, ensure_ascii=False)
     # A path that is not valid Unicode must not cost the whole build.
     (folder / MANIFEST).write_text(text + "\n", encoding="utf-8", errors="replace")
 
@@ -100,6 +104,13 @@ def finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _year_to_year(records: dict[str, Any]) -> dict[str, Any] | None:
+    """The standard deviation of ln annual mean speed, where the records are long enough to tell it."""
+    if (deviation := records.get("year_to_year")) is None:
+        return None
+    return {"deviation": round(deviation, 4), "source": f"the records of {records['stations']} stations"}
+
+
 def _limits(model: Model) -> list[str]:
     """The first is about the intervals, and `site` prints it with them."""
     inputs = model.inputs
@@ -109,6 +120,7 @@ def _limits(model: Model) -> list[str]:
     if assumed := model.wind.describe().get("assumptions"):
         first += f" With no stations, it is assumed that {', and that '.join(assumed)}."
     paper, coarse = not inputs.method.keeps_energy, inputs.surface.dem is None
+    coarse &= not (inputs.bundled_wind and inputs.method.uses_flow)
     return [first, *LIMITS, *[PAPER_LIMIT] * paper, *[NO_DEM_LIMIT] * coarse]
 
 
@@ -118,8 +130,9 @@ def _evidence_limit(model: Model) -> str:
     places = model.survey.evidence.places
     if len(places) >= FEW_PLACES:
         return f"The intervals fit the errors at {len(places):,} measured places, each left out in turn."
+    counted = "one measured place corrects" if len(places) == 1 else f"{len(places)} measured places correct"
     return (
-        f"Only {len(places)} measured place(s) correct this map, {(places['metered'] < 0.5).sum()} with a "
+        f"Only {counted} this map, {(places['metered'] < 0.5).sum()} with a "
         "measured speed. Away from them the intervals rest on errors seen elsewhere."
     )
 

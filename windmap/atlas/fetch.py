@@ -15,7 +15,6 @@ from windmap.atlas.recipe import Recipe
 from windmap.errors import InputError
 from windmap.field.coverage import LEAST_STATIONS
 from windmap.field.grid import Points, grid_for_bounds, unwrapped
-from windmap.field.mean_wind.flow import RegionalFlow
 from windmap.formats.objects import VectorSource
 from windmap.formats.options import ReadOptions
 from windmap.sources.downloads.box import Box
@@ -32,7 +31,7 @@ log = logging.getLogger(__name__)
 
 SOURCES = ("dem", "landcover", "wind", "records", "depth")
 # Metres round the grid: what the flow model reads, and some for a grid of other cells.
-MARGIN = RegionalFlow.HALO + 2000
+MARGIN = 34_000
 STATION_YEARS, REFERENCE_YEARS = 10, 20
 # Square degrees, by the elevation's pixel in metres. Each is a mosaic of about four billion pixels.
 LARGEST_AREA = {90: 2700, 30: 300}

@@ -24,13 +24,13 @@ from windmap.formats.output.geotiff import new_geotiff
 from windmap.formats.rasters.elevation import open_elevation
 from windmap.formats.rasters.landcover import LONGEST_ROUGHNESS, open_landcover
 from windmap.formats.rasters.raster import Raster
+from windmap.physics.arrays import Floats
 from windmap.physics.flow.fetch import Fetch, speed_over
-from windmap.physics.flow.hills import STEEP_SLOPE, Hills, without_holes
+from windmap.physics.flow.hills import Hills, without_holes
+from windmap.physics.parameters import STEEP_SLOPE
 from windmap.sources.worldwide import worldwide_cover
 
 log = logging.getLogger(__name__)
-
-Floats = NDArray[np.float32]
 
 LEAST_SIDE, MOST_CELLS = 16, 16_000_000
 HEIGHT_RANGE = (1, 500)

@@ -42,8 +42,10 @@ from windmap.physics.rose import Rose
 from windmap.physics.turbine import PowerCurve
 from windmap.sources import korea
 from windmap.sources.worldwide import worldwide_cover
+from windmap.stations.climate.air import station_air
 from windmap.stations.climate.monthly import station_climate
 from windmap.stations.climate.roses import LEAST_DAYS_IN_HALF, station_roses
+from windmap.stations.climate.years import year_to_year
 from windmap.stations.networks import left_out, wind_networks
 from windmap.stations.sitings import resolve_stations
 from windmap.stations.steps import interval_days, is_monthly
@@ -126,6 +128,7 @@ def gather(recipe: Recipe) -> Inputs:
         climate=stations.climate if stations else None,
         hub=lift_to_hub(stations.climate, surface, method) if stations else None,
         roses=roses,
+        air=_air(recipe, stations),
         measured=measured,
         turbine=turbine,
         records=stations.account if stations else {"formats": [], "left_out": {}, "years": [], "stations": 0},
@@ -270,6 +273,12 @@ def _roses(
     return bundled.station_roses() if stations and not recipe.records else StatedRose(), networks
 
 
+def _air(recipe: Recipe, stations: _Stations | None) -> xr.Dataset | None:
+    if stations is None or not METHODS[recipe.method].uses_flow:
+        return None
+    return station_air(stations.networks, stations.sitings) if recipe.records else bundled.station_air()
+
+
 def _listed_stations(recipe: Recipe) -> GeoDataFrame | None:
     if not recipe.stations:
         return None
@@ -311,10 +320,15 @@ def _stations(recipe: Recipe, listed: GeoDataFrame | None) -> _Stations:
     """The records after checks, filling and the choice of years."""
     typical = recipe.typical_year or ("wind" if recipe.method == "paper" else None)
     # A fill must know which values are earlier estimates.
-    variables = None if typical else ["speed", "direction", *["source"] * bool(recipe.fill)]
+    variables = (
+        None
+        if typical
+        else ["speed", "direction", "temperature", "pressure", *["source"] * bool(recipe.fill)]
+    )
     networks = wind_networks(unwrapped(recipe.records), recipe.years, _for_records(recipe), variables)
     formats = list(dict.fromkeys(name for network in networks for name in network.attrs.get("formats", [])))
     account: dict[str, Any] = {"formats": formats, "left_out": left_out(networks)}
+    account["year_to_year"] = year_to_year(networks)
     sitings = resolve_stations(networks, listed)
     if recipe.fill:
         from windmap.stations.filling.fill import fill_gaps

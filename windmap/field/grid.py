@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +14,8 @@ from pyproj.exceptions import CRSError
 
 from windmap.errors import InputError
 from windmap.formats.rasters.frame import transformer_to
+from windmap.physics.arrays import Floats
 
-Floats = NDArray[np.float64]
 Bounds = tuple[float, float, float, float]
 
 MOST_CELLS = 500_000_000
@@ -51,6 +52,30 @@ class Points:
         return Points(self.x[index], self.y[index], self.lon[index], self.lat[index], self.footprint)
 
 
+class Mesh(Points):
+    """Points in rows and columns, which a lattice serves by slices. Degrees are worked out on demand."""
+
+    crs: str
+    east: Floats
+    north: Floats
+
+    def __init__(self, crs: str, east: Floats, north: Floats, footprint: float) -> None:
+        x, y = np.meshgrid(east, north, copy=False)
+        vars(self).update(crs=crs, east=east, north=north, x=x, y=y, footprint=footprint)
+
+    @cached_property
+    def _located(self) -> Points:
+        return Points.projected(self.crs, self.x.copy(), self.y.copy(), self.footprint)
+
+    @property
+    def lon(self) -> Floats:
+        return self._located.lon
+
+    @property
+    def lat(self) -> Floats:
+        return self._located.lat
+
+
 @dataclass(frozen=True)
 class Grid:
     """Square cells, north up, in a CRS of metres."""
@@ -75,9 +100,8 @@ class Grid:
         """The affine coefficients a to f, in rasterio's order."""
         return self.resolution, 0.0, self.west, 0.0, -self.resolution, self.north
 
-    def cells(self, rows: slice, columns: slice) -> Points:
-        x, y = np.meshgrid(self.x[columns], self.y[rows])
-        return Points.projected(self.crs, x, y, self.resolution)
+    def cells(self, rows: slice, columns: slice) -> Mesh:
+        return Mesh(self.crs, self.x[columns], self.y[rows], self.resolution)
 
     def offsets(self, points: Points) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         """Cells down and across from the north-west corner, and whether that is on the grid."""
@@ -143,10 +167,10 @@ def grid_for_stations(
     return _around(chosen, lon, lat, resolution, STATION_MARGIN)
 
 
-def true_north(nodes: Points) -> NDArray[np.float32]:
-    """Degrees clockwise from the grid's north to true north, at nodes whose rows run from the south."""
-    northward, eastward = np.gradient(nodes.lat)
-    return np.degrees(np.arctan2(eastward, northward)).astype(np.float32)
+def true_north(crs: str, points: Points) -> Floats:
+    """Degrees clockwise from the grid's north to true north."""
+    ahead = Points.geographic(crs, points.lon, np.minimum(points.lat + 0.01, 90), 0)
+    return np.degrees(np.arctan2(ahead.x - points.x, ahead.y - points.y)).astype(np.float32)
 
 
 def central_longitude(lon: ArrayLike) -> float:

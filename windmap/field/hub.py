@@ -5,17 +5,16 @@ import logging
 import numpy as np
 import xarray as xr
 
-from windmap.field.grid import Floats, Points, central_longitude, unwrapped
-from windmap.field.mean_wind.wind import FETCH_SCALES
+from windmap.field.grid import Points, central_longitude, unwrapped
 from windmap.field.terrain.surface import Surface, with_water
 from windmap.formats.rasters.frame import METRES_PER_DEGREE
+from windmap.physics import parameters
+from windmap.physics.arrays import Floats
 from windmap.physics.methods import HUB_HEIGHT, Method
 from windmap.physics.shear import SEA_ROUGHNESS
 
 log = logging.getLogger(__name__)
 
-# The log profile does not hold among trees or houses as tall as the anemometer, whose z₀ is this share of it.
-ROUGHEST_SHARE = 0.1
 # A site this low (m) with nothing but water around it is a buoy or a platform.
 WATER_LEVEL = 0.5
 # Any other site is on land, even on an islet that the rasters lack.
@@ -34,7 +33,7 @@ def lift_to_hub(climate: xr.Dataset, surface: Surface, method: Method) -> xr.Dat
     sea = np.where(afloat, 1, np.minimum(_sea_around(surface, lon, lat), MOST_SEA_ASHORE))
     summer, winter = with_water(ground.land_log_roughness, sea)[..., None]
     wintry = (1 + np.sign(lat)[:, None] * np.cos(2 * np.pi * (climate["month"].values - 1) / 12)) / 2
-    roughest = ROUGHEST_SHARE * climate["height"].values[:, None]
+    roughest = parameters.ROUGHEST_SHARE * climate["height"].values[:, None]
     covered = np.exp(summer + wintry * (winter - summer))
     listed = np.maximum(climate["roughness"].values, SEA_ROUGHNESS)[:, None]
     if (buried := np.unique(climate["station"].values[(listed > roughest)[:, 0]])).size:
@@ -61,7 +60,7 @@ def lift_to_hub(climate: xr.Dataset, surface: Surface, method: Method) -> xr.Dat
 def _sea_around(surface: Surface, lon: Floats, lat: Floats) -> Floats:
     """The share of water that the map has for these places, so that going down from 80 m undoes the lift."""
     east, north = (offsets.ravel() for offsets in np.meshgrid(*[np.arange(-7.5, 8, 1.5)] * 2))
-    kernels = [np.exp(-(east**2 + north**2) / (2 * scale**2)) for scale in FETCH_SCALES]
+    kernels = [np.exp(-(east**2 + north**2) / (2 * scale**2)) for scale in parameters.SHORE_SCALES]
     degrees = 1000 / METRES_PER_DEGREE
     lon = lon[:, None] + east * degrees / np.cos(np.radians(lat))[:, None]
     lat = np.clip(lat[:, None] + north * degrees, -90, 90)

@@ -28,6 +28,8 @@ class Inputs:
     hub: xr.Dataset | None
     """The same at 80 m."""
     roses: RegionalRose
+    air: xr.Dataset | None = None
+    """The stations' temperature and pressure, where their records have any."""
     measured: pd.DataFrame | None
     """The table of `formats.measurements`."""
     turbine: PowerCurve | None

@@ -2,7 +2,7 @@
 
 import operator
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -14,7 +14,7 @@ import xarray as xr
 from numpy.typing import NDArray
 from rasterio.transform import Affine
 
-from windmap.field.grid import Grid, Points, unwrapped
+from windmap.field.grid import Grid
 from windmap.field.heights import (
     STACK_BANDS,
     HubClimate,
@@ -22,7 +22,9 @@ from windmap.field.heights import (
     errors_at,
     total_error,
 )
-from windmap.field.mean_wind.wind import Wind, WindField
+from windmap.field.mean_wind.chain import Chain
+from windmap.field.mean_wind.climate import hub_climate
+from windmap.field.mean_wind.wind import Wind
 from windmap.field.regression import Regression
 from windmap.physics import lognormal
 from windmap.physics.layers import (
@@ -41,96 +43,77 @@ from windmap.physics.turbine import PowerCurve, capacity_factor
 
 CHUNK = 256
 _BYTE_LAYERS = ("wind_class", "flags")
+# A chunk's wind, its climate at the hub, and the layers that are the same at all heights.
+_Chunk = tuple[Wind, HubClimate, dict[str, Any]]
+# The layers that need something of the chain or the recipe, and why a map may lack them.
+_NEEDS = {
+    "prevailing_direction": ("rose", "no direction is known: give --rose"),
+    "ruggedness": ("ruggedness", "the paper's method has no flow model"),
+    "best_speed": ("best_ground", "it needs a --dem that is finer than the grid"),
+    "capacity_factor": ("turbine", "it needs --turbine"),
+}
+# What each of `STACKS` needs, and how it is had from the wind.
+_STACKS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "steps": ("speed", lambda wind: list(wind.trace.values())),
+    "land": ("shear", lambda wind: wind.ground.land),
+    "air_density": ("air_density", lambda wind: np.ones((12, 1, 1), np.float32) * wind.air_density),
+    "ground_season": ("ground_season", lambda wind: wind.ground_season),
+    "measured_heights": ("measured_heights", lambda wind: wind.measured_heights),
+    "extra_shear": ("shear", lambda wind: wind.extra_shear),
+    "error_parts": ("errors", lambda wind: wind.errors),
+    "rose_frequency": ("rose", lambda wind: wind.rose and wind.rose.frequency),
+    "rose_speed": ("rose", lambda wind: wind.rose and wind.rose.mean_speed),
+}
 
 
-def hub_sigma(
-    regression: Regression, wind: Wind, points: Points
-) -> tuple[NDArray[np.floating], NDArray[np.bool_]]:
-    """Each month's σ at 80 m, and the points where the regression had to be held within its range."""
-    lon = unwrapped(points.lon, float(np.mean(regression.ranges.get("lon", 0))))
-    predictors = {
-        "speed": wind.speed,
-        "lat": points.lat.astype(np.float32),
-        "lon": lon.astype(np.float32),
-        "elevation": wind.ground.elevation,
-        "sea": wind.sea,
-        "month": np.arange(1, 13, dtype=np.float32).reshape(-1, *[1] * points.x.ndim),
-    }
-    sigma, held = regression.sigma(predictors)
-    return sigma.astype(np.float32), np.asarray(held.any(0))
-
-
-def hub_climate(
-    wind: Wind, regression: Regression, method: Method, points: Points
-) -> tuple[HubClimate, NDArray[np.bool_]]:
-    """The wind with its σ, and the points where the regression had to be held within its range."""
-    sigma, held = hub_sigma(regression, wind, points)
-    return HubClimate(
-        method, wind.speed, sigma, wind.ground.elevation, wind.roughness, wind.extra_shear
-    ), held
-
-
-def lacking_layers(field: WindField, resolution: float, turbine: PowerCurve | None) -> dict[str, str]:
+def lacking_layers(field: Chain, turbine: PowerCurve | None) -> dict[str, str]:
     """The layers that this map cannot have, each with the reason."""
-    described = field.describe()
-    step = described.get("flow_step")
-    reasons = {
-        "prevailing_direction": (not described.get("direction"), "no direction is known: give --rose"),
-        "ruggedness": (not step, "the paper's method has no flow model"),
-        "best_speed": (not step or 1.5 * step > resolution, "it needs a --dem that is finer than the grid"),
-        "capacity_factor": (turbine is None, "it needs --turbine"),
-    }
-    return {name: reason for name, (lacks, reason) in reasons.items() if lacks}
+    given = field.gives | ({"turbine"} if turbine else set())
+    return {name: reason for name, (needed, reason) in _NEEDS.items() if needed not in given}
 
 
 @dataclass(frozen=True)
 class _Chunks:
     grid: Grid
-    field: WindField
+    field: Chain
     regression: Regression
-    method: Method
-    heights: Sequence[float]
     names: Sequence[str]
+    stacks: Sequence[str]
     side: int
     turbine: PowerCurve | None
 
-    def __call__(self, row: int, column: int) -> dict[str, NDArray[np.generic]]:
+    def wind(self, row: int, column: int) -> _Chunk:
         points = self.grid.cells(
             *(slice(index * self.side, (index + 1) * self.side) for index in (row, column))
         )
         wind = self.field.at(points)
-        climate, held = hub_climate(wind, self.regression, self.method, points)
-        missing = np.isnan(wind.speed).any(0)
-        layers: dict[str, NDArray[np.generic]] = {
-            name: np.empty(_leading(name, len(self.heights)) + missing.shape, _dtype(name))
-            for name in self.names
-        }
-        same_at_all_heights = {
+        climate, held = hub_climate(wind, self.regression, points)
+        same_at_all_heights: dict[str, Any] = {
             "flags": wind.flags | (held * Flag.EXTRAPOLATED),
             "uncertainty": wind.uncertainty,
         }
-        if wind.terrain:
-            same_at_all_heights["ruggedness"] = wind.terrain.ruggedness
-        if wind.rose:
+        if wind.ruggedness is not None:
+            same_at_all_heights["ruggedness"] = wind.ruggedness
+        if wind.rose and "prevailing_direction" in self.names:
             same_at_all_heights["prevailing_direction"] = wind.rose.prevailing_direction()
-        for level, height in enumerate(self.heights):
-            values = same_at_all_heights | self._at_height(wind, climate, height)
-            for name, layer in layers.items():
-                layer[level] = values[name]
-        if missing.any():
-            for name, layer in layers.items():
-                layer[..., missing] = BYTE_NODATA if name in _BYTE_LAYERS else np.nan
-        support = {
-            "elevation": wind.ground.elevation,
-            "roughness": wind.roughness,
-            "extra_shear": wind.extra_shear,
-            "error_parts": wind.errors,
-            "rose_frequency": wind.rose and wind.rose.frequency,
-            "rose_speed": wind.rose and wind.rose.mean_speed,
+        return wind, climate, same_at_all_heights
+
+    def layers(self, chunk: _Chunk, height: float) -> dict[str, NDArray[Any]]:
+        wind, climate, same_at_all_heights = chunk
+        values = same_at_all_heights | self._at_height(wind, climate, height)
+        layers: dict[str, NDArray[Any]] = {
+            name: np.asarray(values[name], _dtype(name))[None] for name in self.names
         }
-        return layers | {
-            name: np.asarray(bands, np.float32) for name, bands in support.items() if bands is not None
-        }
+        if (missing := np.isnan(wind.speed).any(0)).any():
+            for name, layer in layers.items():
+                layers[name] = np.where(missing, BYTE_NODATA if name in _BYTE_LAYERS else np.nan, layer)
+        return layers
+
+    def support(self, chunk: _Chunk) -> dict[str, NDArray[Any]]:
+        wind = chunk[0]
+        support = {"elevation": wind.ground.elevation, "roughness": wind.roughness}
+        support |= {name: _STACKS[name][1](wind) for name in self.stacks}
+        return {name: np.asarray(bands, np.float32) for name, bands in support.items()}
 
     def _at_height(self, wind: Wind, climate: HubClimate, height: float) -> dict[str, NDArray[Any]]:
         speed, sigma, density = climate.at(height)
@@ -139,9 +122,9 @@ class _Chunks:
         if {"weibull_a", "weibull_k"}.intersection(self.names):
             values |= weibull_layers(values["mean_speed"][0], values["sigma"][0])
         if wind.errors is not None:
-            values["uncertainty"] = total_error(errors_at(wind.errors, height))
-        if wind.terrain and "best_speed" in self.names:
-            values["best_speed"] = values["mean_speed"][0] * between_heights(wind.terrain.best_ground, height)
+            values["uncertainty"] = total_error(errors_at(wind.errors, height, wind.measured_heights))
+        if wind.best_ground is not None and "best_speed" in self.names:
+            values["best_speed"] = values["mean_speed"][0] * between_heights(wind.best_ground, height)
         if self.turbine and "capacity_factor" in self.names:
             cube = speed**3 * lognormal.pattern_factor(sigma)
             values["capacity_factor"] = mean_of_months(capacity_factor(self.turbine, speed, cube, density))
@@ -149,16 +132,7 @@ class _Chunks:
 
 
 def _leading(name: str, heights: int) -> tuple[int, ...]:
-    if name in STACKS:
-        return (len(STACK_BANDS[STACKS[name][0]]),)
     return (heights, 13) if name in PERIOD_LAYERS else (heights,) if name in LAYERS else ()
-
-
-def _stacks(field: WindField, names: Sequence[str]) -> list[str]:
-    described = field.describe()
-    stacks = ["extra_shear"] if described.get("flow_step") else []
-    stacks += ["error_parts"] if described.get("error_parts") and "uncertainty" in names else []
-    return stacks + (["rose_frequency", "rose_speed"] if described.get("direction") else [])
 
 
 def _dtype(name: str) -> type:
@@ -167,7 +141,7 @@ def _dtype(name: str) -> type:
 
 def lazy_layers(
     grid: Grid,
-    field: WindField,
+    field: Chain,
     regression: Regression,
     method: Method,
     heights: Sequence[float] = (50, 80),
@@ -177,33 +151,56 @@ def lazy_layers(
 ) -> xr.Dataset:
     """The named layers at each height (m), less `lacking_layers`, and the support layers, all lazy.
 
-    ``month`` 0 is the year. No value depends on ``chunk``, the side of a chunk in cells.
+    ``month`` 0 is the year. No value depends on ``chunk``, the side of a chunk in cells. ``method`` is the
+    one that ``field`` was made by.
     """
+    if method != field.sources.method:
+        raise ValueError(
+            f"The mean wind was made by the method {field.sources.method.name}, not {method.name}."
+        )
     heights = [float(height) for height in heights]
-    lacking = lacking_layers(field, grid.resolution, turbine)
+    lacking = lacking_layers(field, turbine)
     names = [name for name in names if name not in lacking]
-    compute, token = (
-        _Chunks(grid, field, regression, method, heights, names, chunk, turbine),
-        f"wind-{uuid.uuid4().hex}",
-    )
+    stacks = [name for name, (needed, _) in _STACKS.items() if needed in {"speed", *field.gives}]
+    stacks = [
+        name for name in stacks if "uncertainty" in names or name not in ("error_parts", "measured_heights")
+    ]
+    compute = _Chunks(grid, field, regression, names, stacks, chunk, turbine)
+    token, bands = f"wind-{uuid.uuid4().hex}", STACK_BANDS | {"step": list(field.traced)}
     sides = da.core.normalize_chunks(chunk, (grid.height, grid.width))
     places = list(product(*(range(len(side)) for side in sides)))
-    shared = {(token, *place): (compute, *place) for place in places}
+    # A task for each height, so that one is written and freed before the next is computed.
+    shared: dict[Any, Any] = {}
+    for place in places:
+        shared[token, *place] = (compute.wind, *place)
+        shared[token, "support", *place] = (compute.support, (token, *place))
+        for level, height in enumerate(heights):
+            shared[token, level, *place] = (compute.layers, (token, *place), height)
     variables: dict[str, Any] = {}
     coordinates: dict[str, Any] = {"height": heights, "month": np.arange(13), "y": grid.y, "x": grid.x}
-    for name in (*names, *SUPPORT_LAYERS, *_stacks(field, names)):
-        leading, key = _leading(name, len(heights)), f"{name}-{token}"
+    for name in (*names, *SUPPORT_LAYERS, *stacks):
+        dimension = STACKS[name][0] if name in STACKS else ""
+        leading, key = (
+            (len(bands[dimension]),) if dimension else _leading(name, len(heights)),
+            f"{name}-{token}",
+        )
+        blocks: list[tuple[int, ...]] = [(size,) for size in leading]
+        if name in LAYERS:
+            blocks[0] = (1,) * len(heights)
         own = {
-            (key, *[0] * len(leading), *place): (operator.getitem, (token, *place), name) for place in places
+            (key, *at, *place): (
+                operator.getitem,
+                (token, at[0] if name in LAYERS else "support", *place),
+                name,
+            )
+            for at in np.ndindex(*map(len, blocks))
+            for place in places
         }
-        array = da.Array(shared | own, key, (*((size,) for size in leading), *sides), _dtype(name))
-        if name in STACKS:
-            dimension, layer = STACKS[name]
-            variables[name] = (dimension, "y", "x"), array, layer._asdict()
-            coordinates[dimension] = STACK_BANDS[dimension]
-        else:
-            dimensions = (*("height", "month")[: len(leading)], "y", "x")
-            variables[name] = dimensions, array, (LAYERS | SUPPORT_LAYERS)[name]._asdict()
+        array = da.Array(shared | own, key, (*blocks, *sides), _dtype(name))
+        layer = STACKS[name][1] if name in STACKS else (LAYERS | SUPPORT_LAYERS)[name]
+        dimensions = (dimension,) if dimension else ("height", "month")[: len(leading)]
+        variables[name] = (*dimensions, "y", "x"), array, layer._asdict()
+        coordinates |= {dimension: bands[dimension]} if dimension else {}
     layers = xr.Dataset(variables, coordinates)
     return layers.rio.write_crs(grid.crs, inplace=True).rio.write_transform(
         Affine(*grid.transform), inplace=True

@@ -2,7 +2,8 @@
 
 import logging
 import pkgutil
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,15 +14,12 @@ from windmap.field.coverage import check_agreement, check_elevations, region_tex
 from windmap.field.inputs import Inputs
 from windmap.field.layers import CHUNK, lacking_layers, lazy_layers
 from windmap.field.mean_wind import bundled
-from windmap.field.mean_wind.assumed import AssumedWind
+from windmap.field.mean_wind.chain import Chain
 from windmap.field.mean_wind.fitted import FittedWind, Sites
-from windmap.field.mean_wind.flow import RegionalFlow
-from windmap.field.mean_wind.level import Background, HubLevel
-from windmap.field.mean_wind.measurements.correction import CorrectedWind
-from windmap.field.mean_wind.measurements.survey import Survey, survey
+from windmap.field.mean_wind.measurements.survey import Survey
 from windmap.field.mean_wind.roses import StatedRose
-from windmap.field.mean_wind.uncertainty import Prior
-from windmap.field.mean_wind.wind import WindField
+from windmap.field.mean_wind.step import Sources
+from windmap.field.mean_wind.steps.correction import Correction
 from windmap.field.regression import RAYLEIGH_EQUATION, Regression
 from windmap.field.stepwise import choose_regression, regression_sample
 from windmap.field.terrain.terms import Terrain
@@ -38,6 +36,10 @@ NO_DIRECTION = (
     "No wind direction is known, so all sectors weigh the same and the atlas has no rose. Give records with "
     "directions, or --rose."
 )
+KOREAN_EQUATION = (
+    "--method paper takes σ from an equation fitted to South Korea, held at Korean latitudes, and not from "
+    "these records. The default method learns σ from them."
+)
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -48,10 +50,18 @@ class Model:
     """The climate at 80 m of every site that the regression saw; None in a region with no stations."""
     sites: Sites | None
     """None unless the mean wind was fitted to stations here."""
-    wind: WindField
+    wind: Chain
     regression: Regression
-    survey: Survey | None = None
-    """The uncorrected map at the measurements, if there are any."""
+
+    @property
+    def correction(self) -> Correction | None:
+        step = self.wind.steps.get("correction")
+        return step if isinstance(step, Correction) else None
+
+    @property
+    def survey(self) -> Survey | None:
+        """The uncorrected map at the measurements, if there are any."""
+        return self.correction.survey if self.correction else None
 
     def layers(self, chunk: int = CHUNK) -> xr.Dataset:
         inputs = self.inputs
@@ -69,7 +79,7 @@ class Model:
     @property
     def names(self) -> list[str]:
         """The layers that were asked for, and that this map can have."""
-        lacking = lacking_layers(self.wind, self.inputs.grid.resolution, self.inputs.turbine)
+        lacking = lacking_layers(self.wind, self.inputs.turbine)
         names = [name for name in self.inputs.layers if name not in lacking]
         if not names:
             raise InputError(
@@ -85,82 +95,84 @@ def __getattr__(name: str) -> Any:
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
-def fit(inputs: Inputs) -> Model:
-    """Fit the mean wind and the regression."""
-    if inputs.hub is None:
-        model = _without_stations(inputs)
-    elif inputs.bundled_wind:
-        model = _bundled(inputs, inputs.hub)
+def fit(inputs: Inputs, without: Collection[str] = ()) -> Model:
+    """Fit the regression and the chain of the mean wind, less the steps named in ``without``."""
+    hub, method, grid = inputs.hub, inputs.method, inputs.grid
+    if hub is not None and inputs.bundled_wind and method.keeps_energy:
+        hub = bundled.with_buoys(hub)
+    elif hub is not None and not inputs.bundled_wind:
+        _check_seasons(hub)
+        log.info("Learning the mean wind from %d sites", hub.sizes["site"])
+    regression = (
+        RAYLEIGH_EQUATION if hub is None else choose_regression(regression_sample(hub, method), method)
+    )
+    common: dict[str, Any] = {
+        "air": inputs.air,
+        "measured": inputs.measured,
+        "grid": grid,
+        "regression": regression,
+    }
+    sites = None if hub is None or inputs.bundled_wind else fitted_sites(inputs)
+    if sites:
+        chain: Chain = FittedWind(sites, method, grid.resolution, without=without, **common)
     else:
-        model = _from_stations(inputs, inputs.hub)
-    if inputs.method.uses_flow:
-        model = _corrected(model)
-        if not model.wind.describe()["direction"]:
-            log.warning(NO_DIRECTION)
-    log.info("The mean wind rests on %s.", model.wind.describe()["rests_on"])
+        background, latitude = inputs.background, float(grid.probe().lat.mean())
+        sources = Sources(
+            method=method,
+            terrain=Terrain(inputs.surface, grid.crs),
+            resolution=grid.resolution,
+            bundled=inputs.bundled_wind,
+            background=background,
+            background_cell=background.raster.cell_size_at(latitude) if background else 0,
+            hub=hub,
+            roses=inputs.roses,
+            **common,
+        )
+        chain = Chain(sources, without)
+    model = Model(inputs, hub, sites, chain, regression)
+    _report(model)
     return model
 
 
-def _bundled(inputs: Inputs, hub: xr.Dataset) -> Model:
-    method, stated = inputs.method, inputs.roses if isinstance(inputs.roses, StatedRose) else None
-    wind = bundled.BundledWind(inputs.surface, inputs.grid, method, stated)
-    if stated:
-        log.warning("--rose replaces the bundled roses. The bundled speeds stay as they are.")
-    _check_bundled_cover(inputs, refined=wind.local is not None)
-    hub = bundled.with_buoys(hub) if method.keeps_energy else hub
-    return Model(inputs, hub, None, wind, choose_regression(regression_sample(hub, method), method))
-
-
-def _from_stations(inputs: Inputs, hub: xr.Dataset) -> Model:
-    _check_seasons(hub)
-    log.info("Learning the mean wind from %d sites", hub.sizes["site"])
-    method, sites = inputs.method, fitted_sites(inputs)
-    wind = FittedWind(sites, method, inputs.grid.resolution)
-    check_agreement(sites, wind.model)
-    if inputs.background is None and inputs.measured is None:
-        log.warning(SHELTER)
-    if not method.keeps_energy and not bundled.GRID.holds(hub["lon"], hub["lat"]).any():
-        log.warning(
-            "--method paper takes σ from an equation fitted to South Korea, held at Korean latitudes, and "
-            "not from these records. The default method learns σ from them."
-        )
-    return Model(inputs, hub, sites, wind, choose_regression(regression_sample(hub, method), method))
-
-
-def _without_stations(inputs: Inputs) -> Model:
-    assert inputs.background is not None
-    _report_stand_ins(inputs)
-    grid, cell = inputs.grid, inputs.background.raster.cell_size_at(float(inputs.grid.probe().lat.mean()))
-    flow = RegionalFlow(inputs.surface, grid.crs, inputs.roses)
-    level = HubLevel(flow, inputs.method, grid.resolution, Background(inputs.background, cell), None)
-    wind = AssumedWind(level, Terrain(inputs.surface, grid.crs))
-    log.warning(
-        "With no stations, it is assumed that %s.", ", and that ".join(wind.describe()["assumptions"])
-    )
-    return Model(inputs, None, None, wind, RAYLEIGH_EQUATION)
-
-
-def _corrected(model: Model) -> Model:
-    """With the uncertainty at hub height, and with whatever the measurements change."""
-    inputs = model.inputs
-    if inputs.background:
-        prior = Prior.of_background(inputs.background.height, stations=model.hub is not None)
+def _report(model: Model) -> None:
+    """Say what the map rests on, and what a user should know of that."""
+    inputs, chain, described = model.inputs, model.wind, model.wind.describe()
+    if inputs.bundled_wind:
+        if isinstance(inputs.roses, StatedRose):
+            log.warning("--rose replaces the bundled roses. The bundled speeds stay as they are.")
+        _check_bundled_cover(inputs, refined="detail" in chain.steps)
+    elif model.sites is None or chain.sources.model is None:
+        _report_stand_ins(inputs)
+        log.warning("With no stations, it is assumed that %s.", ", and that ".join(described["assumptions"]))
     else:
-        prior = Prior.of_background() if inputs.bundled_wind else Prior.of_stations()
-    found = None
-    if inputs.measured is not None:
-        found = survey(inputs.measured, model.wind, model.regression, inputs.method, inputs.grid)
-    wind = CorrectedWind(model.wind, prior, inputs.grid.crs, found.evidence if found else None)
-    if len(outliers := wind.outliers()):
-        named = ", ".join(f"{row.name} ({row.source}, line {row.line})" for row in outliers[:8].itertuples())
-        log.warning(
-            "%d measurement(s) disagree with the map and with the others by far more than their errors, and "
-            "weigh little: %s%s. Check their units, heights and positions.",
-            len(outliers),
-            named,
-            ", and more in atlas.json" * (len(outliers) > 8),
-        )
-    return replace(model, wind=wind, survey=found)
+        check_agreement(model.sites, chain.sources.model)
+        if inputs.background is None and inputs.measured is None:
+            log.warning(SHELTER)
+        places = model.sites.points
+        if not inputs.method.keeps_energy and not bundled.GRID.holds(places.lon, places.lat).any():
+            log.warning(KOREAN_EQUATION)
+    if model.correction:
+        _report_outliers(model.correction)
+    if inputs.method.uses_flow and "rose" not in chain.gives:
+        log.warning(NO_DIRECTION)
+    log.info("The mean wind rests on %s.", described["rests_on"])
+
+
+def _report_outliers(correction: Correction) -> None:
+    if correction.survey is None or not len(outliers := correction.outliers()):
+        return
+    before, after = correction.survey.wind, correction.at_rows()
+    moved = after.mean(after.speed) / before.mean(before.speed) - 1
+    named = "; ".join(
+        f"{row.name} ({row.source}, line {row.line}), where the map moves by {100 * moved[row.Index]:+.0f} %"
+        for row in outliers[:8].itertuples()
+    )
+    log.warning(
+        "These measurements disagree with the map and with the others by far more than their errors, so they "
+        "weigh less: %s%s. Check their units, heights and positions.",
+        named,
+        f"; and {len(outliers) - 8} more in atlas.json" * (len(outliers) > 8),
+    )
 
 
 def _report_stand_ins(inputs: Inputs) -> None:
@@ -208,5 +220,3 @@ def _check_bundled_cover(inputs: Inputs, refined: bool) -> None:
             "The bundled mean wind is used as it is: this --dem or --landcover changes only air density, σ "
             "and the shear. Add --wind RASTER or --wind none to make the mean wind from them."
         )
-    else:
-        log.info("Air density and shear use worldwide elevation at 1/12° and MODIS land cover at 0.05°.")

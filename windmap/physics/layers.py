@@ -31,7 +31,7 @@ PERIOD_LAYERS = {
     "total_energy": Layer("Total wind energy", "kWh/m²"),
 }
 SINGLE_LAYERS = {
-    "wind_class": Layer("Wind class", "1"),
+    "wind_class": Layer("Power class", "1"),
     "uncertainty": Layer("Standard deviation of ln mean speed", "1"),
     "flags": Layer("Flags", "1"),
     "weibull_a": Layer("Weibull scale A", "m/s"),
@@ -43,8 +43,13 @@ SINGLE_LAYERS = {
 }
 LAYERS = PERIOD_LAYERS | SINGLE_LAYERS
 SUPPORT_LAYERS = {"elevation": Layer("Elevation used", "m"), "roughness": Layer("Roughness length used", "m")}
-# Files of several bands under ``support/``, which queries read: the dimension of the bands, and the content.
+# Further files under ``support/``, which an atlas may lack: the dimension of their bands, and their content.
 STACKS = {
+    "steps": ("step", Layer("Mean speed after each step", "m/s")),
+    "land": ("", Layer("Share of land", "1")),
+    "air_density": ("calendar_month", Layer("Air density at 80 m", "kg/m³")),
+    "ground_season": ("calendar_month", Layer("Factor on each month's speed at 10 m", "1")),
+    "measured_heights": ("end", Layer("Heights between which the wind is known best", "m")),
     "extra_shear": ("span", Layer("Shear exponent added by the terrain", "1")),
     "error_parts": ("part", Layer("Parts of the standard deviation of ln mean speed", "1")),
     "rose_frequency": ("sector", Layer("Share of the time in each sector", "1")),
@@ -77,10 +82,14 @@ def period_layers(
 ) -> dict[str, NDArray[np.floating]]:
     """The named layers, the year first and then the months, from twelve months on the first axis.
 
-    The year's μ and σ are those that give the months' mean speed (m/s) and their mean energy.
+    The year's μ and σ are those that give the months' mean speed (m/s) and their mean energy. ``density``
+    (kg/m³) is one for all months, or each month's.
     """
     year_speed = mean_of_months(mean_speed)
-    year_cube = mean_of_months(mean_speed**3 * lognormal.pattern_factor(sigma))
+    cube = mean_speed**3 * lognormal.pattern_factor(sigma)
+    year_cube = mean_of_months(cube)
+    if np.ndim(density) == cube.ndim:
+        density = np.concatenate([(mean_of_months(cube * density) / year_cube)[None], density])
     speed = np.concatenate([year_speed[None], mean_speed])
     spread = np.concatenate([lognormal.sigma_from_moments(year_speed, year_cube)[None], sigma])
     mu = lognormal.mu_from_mean(speed, spread)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, stdtr
 
-Floats = NDArray[np.floating]
+from windmap.physics.arrays import Floats
 
 
 class LinearFit(NamedTuple):

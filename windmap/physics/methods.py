@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windmap.physics import shear
+from windmap.physics import parameters, shear
 from windmap.physics.arrays import Array
 
 # The regression and the mean-wind field are made at this height (m); every other height comes from it.
 HUB_HEIGHT = 80.0
 HEIGHT_RANGE = (10.0, 200.0)
-# Over ground at least this rough (m) the distribution narrows with height in full.
-LAND_ROUGHNESS = 0.02
 
 
 @dataclass(frozen=True)
@@ -23,21 +21,32 @@ class Method:
     keeps_energy: bool
     uses_flow: bool
 
+    def exponent(self, speed: Array, height: Array, target: Array, roughness: Array) -> Array:
+        """The shear exponent between two heights (m), for a mean speed (m/s) at ``height``.
+
+        Deacon's exponent falls as the wind rises, because calm nights over cooling land have the most shear.
+        The sea does not cool by night, so there the default keeps the neutral exponent.
+        """
+        slope = shear.DEACON_SLOPE * (_like_land(roughness) if self.uses_flow else 1)
+        return shear.shear_exponent(speed, height, target, roughness, self.reference_speed, slope)
+
     def speed(self, speed: Array, height: Array, target: Array, roughness: Array) -> Array:
         """Mean speed (m/s) at ``target`` from that at ``height`` (m), over this roughness length (m)."""
-        return shear.speed_at_height(speed, height, target, roughness, self.reference_speed)
+        return speed * np.exp(self.exponent(speed, height, target, roughness) * np.log(target / height))
 
     def sigma(self, sigma: Array, height: Array, target: Array, roughness: Array) -> Array:
         """σ at ``target`` from σ at ``height`` (m).
 
-        The paper leaves σ unchanged. The default narrows it as Deacon's formula implies, but not over open
-        water: the narrowing comes from calm nights over cooling land, and waves grow rougher with the wind.
+        The paper leaves σ unchanged. The default narrows it as Deacon's formula implies, but not over water.
         """
         if not self.keeps_energy:
             return sigma
-        span = float(np.log(LAND_ROUGHNESS / shear.SEA_ROUGHNESS))
-        like_land = np.clip(np.log(roughness / shear.SEA_ROUGHNESS) / span, 0, 1)
-        return sigma * (1 + like_land * (shear.narrowing(height, target) - 1))
+        return sigma * (1 + _like_land(roughness) * (shear.narrowing(height, target) - 1))
+
+
+def _like_land(roughness: Array) -> Array:
+    span = float(np.log(parameters.LAND_ROUGHNESS / shear.SEA_ROUGHNESS))
+    return np.clip(np.log(roughness / shear.SEA_ROUGHNESS) / span, 0, 1)
 
 
 METHODS = {

@@ -3,11 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from windmap.physics.arrays import Array
-
-Floats = NDArray[np.floating]
+from windmap.physics.arrays import Array, Floats
 
 SECTORS = 12
 SECTOR_WIDTH = 360 // SECTORS

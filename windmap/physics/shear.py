@@ -15,7 +15,7 @@ EXPONENT_RANGE = (0.03, 0.6)
 LEAST_SPEED = 0.1
 
 
-def _coefficients(lower: Array, upper: Array, roughness: Array, slope: float) -> tuple[Array, Array]:
+def _coefficients(lower: Array, upper: Array, roughness: Array, slope: Array) -> tuple[Array, Array]:
     """The exponent at the reference speed, and how much it falls per unit of ln V."""
     neutral = 1 / np.maximum(np.log(np.sqrt(lower * upper) / roughness), 1)
     return neutral, slope / (1 - slope * np.log(lower / 10))
@@ -27,7 +27,7 @@ def shear_exponent(
     target: Array,
     roughness: Array,
     reference_speed: float = REFERENCE_SPEED,
-    slope: float = DEACON_SLOPE,
+    slope: Array = DEACON_SLOPE,
 ) -> Array:
     """Deacon's α between two heights (m), for a speed (m/s) at ``height`` (Kim et al. 2010, eq. 2.5).
 

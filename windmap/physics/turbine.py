@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from windmap.physics import weibull
-from windmap.physics.arrays import Array
+from windmap.physics.arrays import Array, Floats
 
 STANDARD_DENSITY = 1.225
 BIN_WIDTH = 0.25
@@ -17,14 +16,14 @@ class PowerCurve:
     """Power at rising speeds (m/s) in standard air: straight between them, and none outside them."""
 
     name: str
-    speeds: NDArray[np.float64]
-    shares: NDArray[np.float64]
+    speeds: Floats
+    shares: Floats
     """Power as a share of the curve's highest."""
     rated_power: float | None
     """The curve's highest power (kW); None for a normalised curve."""
     hub_height: float | None = None
     """The height (m) that the turbine is usually built at."""
-    thrust: NDArray[np.float64] | None = None
+    thrust: Floats | None = None
     """The thrust coefficient at each of ``speeds``."""
     rotor_diameter: float | None = None
     """In metres."""
@@ -76,7 +75,7 @@ def capacity_factor(curve: PowerCurve, mean_speed: Array, mean_cube: Array, dens
     return np.maximum(gained - float(shares[-1]) * time_above(end), 0)
 
 
-def _bins(curve: PowerCurve) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _bins(curve: PowerCurve) -> tuple[Floats, Floats]:
     """The edges (m/s) of narrow bins up to the speed at which power ends, and the share of power in each."""
     knots = curve.speeds[: np.flatnonzero(curve.shares)[-1] + 2]
     edges = np.union1d(knots, np.arange(knots[0], knots[-1], BIN_WIDTH))

@@ -8,9 +8,8 @@ the pairs of turbines that a wake can join are computed, so a large farm takes a
 import numpy as np
 from numpy.typing import NDArray
 
+from windmap.physics.arrays import Floats
 from windmap.physics.turbine import STANDARD_DENSITY
-
-Floats = NDArray[np.floating]
 
 # The Gaussian's growth for each metre downwind is a · turbulence intensity + b.
 GROWTH = (0.3837, 0.003678)

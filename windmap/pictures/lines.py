@@ -6,7 +6,8 @@ import numpy as np
 from contourpy import contour_generator
 from numpy.typing import NDArray
 
-from windmap.field.grid import Floats, Grid, Points, central_longitude, unwrapped
+from windmap.field.grid import Grid, Points, central_longitude, unwrapped
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import Flag
 from windmap.pictures.sheets import Sheet
 

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from windmap.field.grid import Floats, Grid
+from windmap.field.grid import Grid
 from windmap.formats.output import replacing
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import Flag
 from windmap.pictures.captions import CAUTION, crs_text, distance_text
 from windmap.pictures.legends import Legend, legend_of

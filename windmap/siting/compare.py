@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windmap.errors import InputError
-from windmap.field.heights import errors_at, total_error
+from windmap.field.heights import total_error
 from windmap.field.mean_wind.measurements.rows import SAME_MAST, prepare_rows, score_rows
 from windmap.formats.measurements import Measurements
 from windmap.formats.vectors.writing import with_results
@@ -63,8 +63,8 @@ def _beside(level: Level, table: pd.DataFrame, cells: tuple[Indices, Indices]) -
     flags = level.values(["flags"], cells)["flags"][0] if level.has("flags") else np.zeros(len(table))
     rows = prepare_rows(table, np.nan_to_num(flags).astype(int) & Flag.SEA > 0)
     map_error = np.full(len(rows), np.nan)
-    if (parts := level.store.stack("error_parts", cells)) is not None:
-        map_error = total_error(errors_at(parts, rows.column("height")))
+    if (parts := level.error_parts(cells, rows.column("height"))) is not None:
+        map_error = total_error(parts)
     elif level.has("uncertainty"):
         map_error = level.values(["uncertainty"], cells)["uncertainty"][0]
     else:

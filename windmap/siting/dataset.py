@@ -3,7 +3,6 @@
 import rioxarray
 import xarray as xr
 
-from windmap.field.heights import STACK_BANDS
 from windmap.physics.layers import LAYERS, PERIOD_LAYERS, STACKS, SUPPORT_LAYERS
 from windmap.store.cells import BLOCK
 from windmap.store.folder import Store
@@ -18,13 +17,11 @@ def open_layers(store: Store) -> xr.Dataset:
             store.path(name, height), chunks={"band": 1, "y": BLOCK, "x": BLOCK}, lock=False
         )
         assert isinstance(image, xr.DataArray)
-        return (
-            xr.Variable(("month", "y", "x"), image.data)
-            if name in PERIOD_LAYERS
-            else xr.Variable((STACKS[name][0], "y", "x"), image.data, STACKS[name][1]._asdict())
-            if name in STACKS
-            else xr.Variable(("y", "x"), image.data[0])
-        )
+        dimension = "month" if name in PERIOD_LAYERS else STACKS[name][0] if name in STACKS else ""
+        attributes = STACKS[name][1]._asdict() if name in STACKS else None
+        if dimension:
+            return xr.Variable((dimension, "y", "x"), image.data, attributes)
+        return xr.Variable(("y", "x"), image.data[0], attributes)
 
     variables = {
         name: xr.Variable.concat([bands(name, height) for height in store.heights], "height")
@@ -37,5 +34,7 @@ def open_layers(store: Store) -> xr.Dataset:
     variables |= {name: bands(name, store.default_height) for name in stacks}
     cells = store.cells
     layers = xr.Dataset(variables, {"height": store.heights, "month": range(13), "y": cells.y, "x": cells.x})
-    layers = layers.assign_coords({STACKS[name][0]: STACK_BANDS[STACKS[name][0]] for name in stacks})
+    layers = layers.assign_coords(
+        {STACKS[name][0]: store.bands_of(name) for name in stacks if STACKS[name][0]}
+    )
     return layers.rio.write_crs(cells.crs, inplace=True).rio.write_transform(cells.affine, inplace=True)

@@ -12,11 +12,12 @@ from pyproj import CRS
 from rasterio.windows import Window
 
 from windmap.errors import InputError
-from windmap.field.grid import Floats, central_longitude, grid_for_bounds, unwrapped
+from windmap.field.grid import central_longitude, grid_for_bounds, unwrapped
 from windmap.formats import wasp
 from windmap.formats.output import StrPath, refuse_to_replace_inputs, replacing, write_text
 from windmap.formats.rasters.cf import Variable, write_cf
 from windmap.physics import lognormal
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import LAYERS, PERIOD_LAYERS, SUPPORT_LAYERS
 from windmap.physics.rose import SECTOR_WIDTH, SECTORS, veered
 from windmap.siting import shapes

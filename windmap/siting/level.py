@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from windmap.errors import InputError
-from windmap.field.heights import HubClimate, errors_at, speed_at_hub, total_error
+from windmap.field.heights import HubClimate, density_at, errors_at, season_factor, speed_at_hub, total_error
 from windmap.physics import lognormal
 from windmap.physics.layers import (
     LAYERS,
     MONTH_DAYS,
     PERIOD_LAYERS,
+    Flag,
     mean_of_months,
     period_layers,
     weibull_layers,
@@ -25,6 +26,7 @@ Values = dict[str, np.ndarray]
 # Each of these layers tells μ + w·σ², with this w. Two with different w give the distribution.
 _VARIANCE_WEIGHTS = {"mean_speed": 0.5, "mu": 0, "mwed": 1.5, "total_energy": 1.5, "vmec": 2, "vmp": -1}
 _SAME_AT_ALL_HEIGHTS = ("flags", "prevailing_direction", "ruggedness")
+_CLIMATE_STACKS = ("extra_shear", "ground_season", "air_density")
 _FROM_DISTRIBUTION = (*PERIOD_LAYERS, "weibull_a", "weibull_k")
 
 
@@ -93,20 +95,24 @@ class Level:
         speed = self.values(["mean_speed"], where)["mean_speed"][0] if self.has("mean_speed") else np.nan
         return Rose(frequency, ratio * speed / (frequency * ratio).sum(0))
 
-    def error_parts(self, where: Selection) -> np.ndarray | None:
-        """`ERROR_PARTS` at this height, where the atlas has them."""
-        parts = self.store.stack("error_parts", where)
-        return None if parts is None else errors_at(parts, self.height)
+    def error_parts(self, where: Selection, heights: np.ndarray | None = None) -> np.ndarray | None:
+        """`ERROR_PARTS` at this height, or at each cell's own, where the atlas has them."""
+        if (parts := self.store.stack("error_parts", where)) is None:
+            return None
+        height = self.height if heights is None else heights
+        return errors_at(parts, height, self.store.stack("measured_heights", where))
 
     def hub_climate(self, where: Selection) -> HubClimate:
         """The monthly wind at 80 m, from which every other height follows."""
         elevation, roughness = (self.support(name, where) for name in ("elevation", "roughness"))
-        speed, sigma = self._built_distribution(where, lognormal.air_density(elevation + self.source))
-        method, extra_shear = self.store.method, self.store.stack("extra_shear", where)
+        extra_shear, season, air = (self.store.stack(name, where) for name in _CLIMATE_STACKS)
+        speed, sigma = self._built_distribution(where, density_at(self.source, elevation, air))
+        method = self.store.method
         if self.source != HUB_HEIGHT:
+            speed = speed / season_factor(season, self.source)
             speed = speed_at_hub(method, speed, self.source, roughness, extra_shear)
             sigma = sigma / method.sigma(1.0, HUB_HEIGHT, self.source, roughness)
-        return HubClimate(method, speed, sigma, elevation, roughness, extra_shear)
+        return HubClimate(method, speed, sigma, elevation, roughness, extra_shear, season, air)
 
     def _derived(self, name: str, where: Selection) -> np.ndarray:
         """A layer of one band that is not stored at this height."""
@@ -136,7 +142,7 @@ class Level:
         speed, sigma, density = self.distribution(where)
         months = capacity_factor(curve, speed, speed**3 * lognormal.pattern_factor(sigma), density)
         factor = np.concatenate([mean_of_months(months)[None], months])
-        hours = 24 * np.append(MONTH_DAYS.sum(), MONTH_DAYS).reshape(-1, *[1] * density.ndim)
+        hours = 24 * np.append(MONTH_DAYS.sum(), MONTH_DAYS).reshape(-1, *[1] * (speed.ndim - 1))
         return {
             "capacity_factor": factor,
             "energy_mwh": factor * hours * (curve.rated_power or np.nan) / 1000,
@@ -146,11 +152,26 @@ class Level:
         """The ``elevation`` or ``roughness`` (m) that the build used."""
         return np.asarray(self.store.read(name, self.source, where)[0])
 
+    def land(self, where: Selection) -> np.ndarray:
+        """Each cell's share of land. An atlas that does not keep it tells only 0 or 1."""
+        if (share := self.store.stack("land", where)) is not None:
+            return np.asarray(share[0])
+        if not self.has("flags"):
+            return np.asarray(self.support("elevation", where) != 0, np.float32)
+        flags = np.nan_to_num(self.values(["flags"], where)["flags"][0]).astype(np.uint8)
+        return np.asarray(flags & Flag.SEA.value == 0, np.float32)
+
+    def air_density(self, where: Selection) -> np.ndarray:
+        """kg/m³: each month's, or in an atlas of the paper's method or an earlier format, one for all."""
+        return density_at(
+            self.height, self.support("elevation", where), self.store.stack("air_density", where)
+        )
+
     def distribution(self, where: Selection) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each month's mean speed and σ, and the air density."""
         if self.derived:
             return self.hub_climate(where).at(self.height)
-        density = lognormal.air_density(self.support("elevation", where) + self.height)
+        density = self.air_density(where)
         return *self._built_distribution(where, density), density
 
     def _built_distribution(self, where: Selection, density: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -183,7 +204,7 @@ def _telling_pair(layers: Sequence[str]) -> tuple[str, str] | None:
 def _log_speed(name: str, months: np.ndarray, density: np.ndarray) -> np.ndarray:
     """μ + w·σ² from a layer's twelve months."""
     if name == "total_energy":
-        name, months = "mwed", months * 1000 / (24 * MONTH_DAYS.reshape(-1, *[1] * density.ndim))
+        name, months = "mwed", months * 1000 / (24 * MONTH_DAYS.reshape(-1, *[1] * (months.ndim - 1)))
     if name == "mwed":
         return np.asarray(np.log(2 * months / density) / 3)
     return months if name == "mu" else np.log(months)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windmap.field.grid import Floats
+from windmap.physics.arrays import Floats
 from windmap.store.cells import Cells, Indices
 
 OK = "ok"

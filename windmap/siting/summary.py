@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from windmap.field.grid import Floats
-from windmap.physics.layers import Flag
+from windmap.physics.arrays import Floats
 from windmap.physics.lognormal import CLASS_NAMES
 from windmap.siting.level import Level, rounded
 from windmap.siting.trust import DOUBTS
@@ -38,6 +37,8 @@ class Summary:
         areas, groups = (self._level.store.cells.areas(rows, columns) * shares)[known], groups[known]
         values = {name: layer[known] for name, layer in values.items()}
         extras = {name: read((rows[known], columns[known])) for name, read in self._extras.items()}
+        if "flags" in values:
+            extras["land_share"] = self._level.land((rows[known], columns[known]))
         for name, quantity in (_quantities(values) | extras).items():
             self._sums[name] = self._sums.get(name, 0) + np.bincount(groups, areas * quantity, self._count)
         for name in STEMS.keys() & values:
@@ -68,7 +69,7 @@ def _quantities(values: dict[str, np.ndarray]) -> dict[str, np.ndarray | int]:
     quantities |= {name: values[name] for name in (*STEMS, "uncertainty") if name in values}
     if "flags" in values:
         flags = values["flags"].astype(np.uint8)
-        quantities |= {"land_share": flags & Flag.SEA.value == 0, "flag_share": flags & DOUBTS.value != 0}
+        quantities |= {"flag_share": flags & DOUBTS.value != 0}
     if "wind_class" in values:
         quantities |= {f"class{number}_km2": values["wind_class"] == number for number in CLASS_NAMES}
     return quantities

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from windmap.field.grid import Floats
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import Flag
 from windmap.physics.scores import NORMAL_90
 from windmap.siting.level import Level, Values
@@ -20,7 +20,7 @@ CONFIDENCE = 0.9
 DOUBTS = Flag.EXTRAPOLATED | Flag.FAR_FROM_STATIONS | Flag.NO_TERRAIN
 SHELTERED = (
     "The mean wind rests on stations alone. Sheltered stations read low at hub height, on land and at sea: "
-    "use this atlas to rank places, or build it with --wind RASTER or --measured FILE."
+    "use this atlas to rank places, or build it with a background wind or with measurements at hub height."
 )
 
 

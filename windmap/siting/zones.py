@@ -14,9 +14,9 @@ from pyproj import CRS
 from rasterio import windows
 
 from windmap.errors import InputError
-from windmap.field.grid import Floats
 from windmap.formats.objects import VectorSource, is_path
 from windmap.formats.vectors.writing import with_results
+from windmap.physics.arrays import Floats
 from windmap.siting import positions
 from windmap.siting.farm.design import YEAR_HOURS
 from windmap.siting.level import Level

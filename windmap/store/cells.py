@@ -10,7 +10,8 @@ from pyproj import Geod, Transformer
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
-from windmap.field.grid import Floats, Grid
+from windmap.field.grid import Grid
+from windmap.physics.arrays import Floats
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

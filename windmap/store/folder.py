@@ -62,7 +62,12 @@ class Store:
         """Every band of one of `STACKS`, or None if the atlas was built without it."""
         if layer_file(name) not in self.manifest["files"]:
             return None
-        return self.read(name, HUB_HEIGHT, where, range(len(STACK_BANDS[STACKS[name][0]])))
+        return self.read(name, HUB_HEIGHT, where, range(len(self.bands_of(name))))
+
+    def bands_of(self, stack: str) -> Sequence[str | int]:
+        if stack == "steps":
+            return [step["name"] for step in self.manifest["mean_wind"]["steps"]]
+        return STACK_BANDS.get(STACKS[stack][0], [stack])
 
     def read(self, name: str, height: float, where: Selection, periods: Sequence[int] = YEAR) -> np.ndarray:
         """Float32 values with the periods on the first axis, and NaN for nodata."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from windmap.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # A map must miss by less than this share of what a constant does, or its gain may be chance.
 SKILFUL = 0.95
 MANIFEST = "atlas.json"

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windmap.field.layers import hub_climate
-from windmap.field.mean_wind.measurements.correction import CorrectedWind
+from windmap.field.mean_wind.uncertainty import GROUNDS
 from windmap.field.model import Model
 from windmap.field.validation.measurements import blocks_of, predict_rows
 from windmap.physics.scores import NORMAL_90
@@ -33,8 +32,8 @@ def describe_measurements(model: Model) -> dict[str, Any] | None:
 
     ``left_out_at_hub`` scores only the places that lie on the map and were measured at `LOWEST_HUB` or above.
     """
-    wind, survey = model.wind, model.survey
-    if survey is None or not isinstance(wind, CorrectedWind) or wind.kriging is None:
+    wind, survey = model.correction, model.survey
+    if survey is None or wind is None or wind.kriging is None:
         return None
     before, after = (predict_rows(model, evidence)["predicted"] for evidence in (None, survey.evidence))
     places, block = survey.evidence.places, blocks_of(survey)
@@ -42,7 +41,7 @@ def describe_measurements(model: Model) -> dict[str, Any] | None:
     rows, weighed = survey.rows.table, survey.evidence.rows
     from_other_blocks = weighed["place"].map(places["residual"] - miss).to_numpy()
     # A residual is one of the wind at 80 m. That serves for a meter, but a mast is met at its own height.
-    climate = hub_climate(survey.wind, model.regression, model.inputs.method, survey.cells)[0]
+    climate = survey.climate_of(survey.wind)
     ratio = np.where(
         rows["metered"],
         np.exp(from_other_blocks - weighed["residual"]),
@@ -64,7 +63,7 @@ def describe_measurements(model: Model) -> dict[str, Any] | None:
     return {
         "places": len(places),
         "places_with_speed": int((places["metered"] < 0.5).sum()),
-        "bias": dict(zip(("land", "sea"), np.expm1(wind.kriging.bias).round(4).tolist(), strict=True)),
+        "bias": dict(zip(GROUNDS, np.expm1(wind.kriging.bias).round(4).tolist(), strict=True)),
         "left_out": {
             "blocks": len(np.unique(block)),
             "bias": round(float(np.expm1(-miss.mean())), 4),

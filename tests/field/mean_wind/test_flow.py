@@ -5,11 +5,11 @@ import pytest
 import rasterio
 import xarray as xr
 from rasterio.transform import from_origin
+from windmap.field.mean_wind.flow import _cell_means
 
 from windmap import InputError, Recipe, build, open_atlas
 from windmap.field import lattice
 from windmap.field.grid import Points
-from windmap.field.mean_wind.flow import _cell_means
 from windmap.field.model import fit_model
 
 # Tiles of both stages of the flow model meet at this point of UTM zone 14.

@@ -23,10 +23,14 @@ class Points(Opened):
         height: float | None = None,
         turbine: Turbine | None = None,
         options: ReadOptions | None = None,
+        explain: bool = False,
     ) -> dict[str, Any]:
-        """The year and months at one point, with intervals, flags and the nearest station, as plain data."""
+        """The year and months at one point, with intervals, flags and the nearest station, as plain data.
+
+        ``explain`` adds ``steps``: the mean speed after each step of the model.
+        """
         level = Level(self._store, height)
-        return site(level, lat, lon, curve_for(turbine, level, options))
+        return site(level, lat, lon, curve_for(turbine, level, options), explain)
 
     def sites(
         self,
@@ -68,11 +72,11 @@ class Points(Opened):
         height: float | None = None,
         lat: float | None = None,
         lon: float | None = None,
-        bounds: Sequence[float] | None = None,
+        bounds: "Sequence[float] | str | gpd.GeoDataFrame | None" = None,
     ) -> None:
         """Write a point's ``.tab``, or a ``.wrg`` or ``.nc`` of a point, of ``bounds`` or of the whole atlas.
 
-        ``bounds`` is west, south, east and north in degrees.
+        ``bounds`` is west, south, east and north in degrees, or polygons.
         """
         from windmap.siting.export import export
 

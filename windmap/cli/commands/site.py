@@ -37,6 +37,9 @@ def command(
     lat: Annotated[float | None, typer.Option(metavar="DEGREES", help="Latitude; south is negative.")] = None,
     lon: Annotated[float | None, typer.Option(metavar="DEGREES", help="Longitude; west is negative.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one point as JSON.")] = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show the speed after each step of the model.")
+    ] = False,
     points: Annotated[
         str | None, typer.Option(metavar="FILE", help="CSV, workbook, GeoPackage, GeoJSON or shapefile.")
     ] = None,
@@ -71,7 +74,7 @@ def command(
         from windmap.siting.site.text import site_text
 
         atlas = open_atlas(folder)
-        answer = atlas.site(lat, lon, height=height, turbine=turbine, options=reading)
+        answer = atlas.site(lat, lon, height=height, turbine=turbine, options=reading, explain=explain)
         if plot:
             from windmap.cli.output_paths import check_outputs
             from windmap.formats.output import save_figure
@@ -81,8 +84,10 @@ def command(
             save_figure(plot_site(answer), plot)
         print(json.dumps(answer, indent=1) if as_json else site_text(answer))
         return
-    if lat is not None or lon is not None or as_json or plot:
-        raise InputError("--lat, --lon, --json and --plot are for one point. Leave them out with --points.")
+    if lat is not None or lon is not None or as_json or plot or explain:
+        raise InputError(
+            "--lat, --lon, --json, --explain and --plot are for one point. Leave them out with --points."
+        )
     if output is None:
         raise InputError("--points needs a file to write. Add -o sites.csv.")
     from windmap.formats.vectors.writing import check_output, write_features

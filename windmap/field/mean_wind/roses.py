@@ -1,82 +1,74 @@
 """The regional rose: the directions of the wind before the terrain speeds it up and turns it."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from abc import ABC, abstractmethod
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from windmap.field.grid import Points
+from windmap.field.grid import Mesh, Points, true_north
+from windmap.field.lattice import Bands, Lattice
 from windmap.formats.rasters.raster import Raster
 from windmap.neighbours import earth_centred
-from windmap.physics.rose import SECTORS, Rose
+from windmap.physics import parameters
+from windmap.physics.arrays import Floats
+from windmap.physics.rose import DIRECTIONS, SECTORS, Rose
 
-Floats = NDArray[np.floating]
-
-# Stations nearer than this (m) weigh about alike, so that no single valley steers the rose.
-BLENDING_DISTANCE = 50_000
-# The stations' roses, by half of the year and sector, as `RegionalRose.at` gives them.
-_SHAPE = (2, 2, SECTORS)
+# The physics takes rows from the north and a lattice's run from the south, so directions are mirrored.
+LATTICE_DIRECTIONS = [180 - direction for direction in DIRECTIONS]
 
 
-class RegionalRose(Protocol):
-    @property
-    def source(self) -> str | None:
-        """Where the directions come from, in words; None if none is known."""
+class RegionalRose(ABC):
+    source: str | None
+    """Where the directions come from, in words; None if none is known."""
 
-    def at(self, points: Points) -> Floats:
-        """(2, 2, sector, *shape): frequency and wind run, each for January's half of the year and July's."""
+    @abstractmethod
+    def at(self, points: Points) -> tuple[Floats, Floats]:
+        """Each sector's time and wind run, on the first axis and in any unit."""
+
+    def lattice(self, crs: str) -> Lattice:
+        return Lattice(crs, 8000, 0, self._bands, 320_000)
+
+    def _bands(self, nodes: Mesh) -> Bands:
+        rose = Rose.of(*self.at(nodes))
+        return {"frequency": rose.frequency, "wind_run": rose.wind_run, "north": true_north(nodes.crs, nodes)}
 
 
-@dataclass(frozen=True)
-class StatedRose:
+class StatedRose(RegionalRose):
     """One rose for the whole map. With no source, every sector weighs the same."""
 
-    source: str | None = None
-    rose: Rose | None = None
+    def __init__(self, source: str | None = None, rose: Rose | None = None) -> None:
+        self.source, self.rose = source, rose or Rose.of(np.ones(SECTORS), np.ones(SECTORS))
 
-    def at(self, points: Points) -> Floats:
-        rose = self.rose or Rose.of(np.ones(SECTORS), np.ones(SECTORS))
-        return np.multiply.outer(
-            np.stack([[rose.frequency] * 2, [rose.wind_run] * 2]), np.ones(points.x.shape)
+    def at(self, points: Points) -> tuple[Floats, Floats]:
+        everywhere = np.ones(points.x.shape)
+        return np.multiply.outer(self.rose.frequency, everywhere), np.multiply.outer(
+            self.rose.wind_run, everywhere
         )
 
 
-@dataclass(frozen=True)
-class StationRoses:
+class StationRoses(RegionalRose):
     """The stations' roses, weighted by nearness and by exposure, for which the square of the speed stands."""
 
-    roses: xr.Dataset
+    def __init__(self, roses: xr.Dataset) -> None:
+        self.roses, self.source = roses, f"the directions at {roses.sizes['station']} stations"
 
-    @property
-    def source(self) -> str:
-        return f"the directions at {self.roses.sizes['station']} stations"
-
-    def at(self, points: Points) -> Floats:
-        frequency, run = (self.roses[name].values for name in ("frequency", "wind_run"))
-        speed = run.sum(-1).mean(-1)
-        values = np.stack([frequency, run / speed[:, None, None]], 1).reshape(len(speed), -1)
-        stations = earth_centred(self.roses["lon"], self.roses["lat"])
-        squares = cdist(earth_centred(points.lon, points.lat).reshape(-1, 3), stations, "sqeuclidean")
-        weights = (speed / (1 + squares / BLENDING_DISTANCE**2)) ** 2
-        return (weights @ values / weights.sum(1)[:, None]).T.reshape(*_SHAPE, *points.x.shape)
+    def at(self, points: Points) -> tuple[Floats, Floats]:
+        frequency, run = (self.roses[name].mean("half").values for name in ("frequency", "wind_run"))
+        speed, stations = run.sum(-1), earth_centred(self.roses["lon"], self.roses["lat"])
+        squares = cdist(stations, earth_centred(points.lon, points.lat).reshape(-1, 3), "sqeuclidean")
+        weights = (speed[:, None] / (1 + squares / parameters.ROSE_REACH**2)) ** 2
+        shape = SECTORS, *points.x.shape
+        return (frequency.T @ weights).reshape(shape), (run.T / speed @ weights).reshape(shape)
 
 
-@dataclass(frozen=True)
-class BackgroundRoses:
-    """The roses of a weather model's u and v, the same in both halves of the year."""
+class BackgroundRoses(RegionalRose):
+    """The roses of a weather model's u and v."""
 
-    raster: Raster
+    def __init__(self, raster: Raster) -> None:
+        self.raster, self.source = raster, f"the directions in {raster.name.rpartition('/')[2]}"
 
-    @property
-    def source(self) -> str:
-        return f"the directions in {self.raster.name.rpartition('/')[2]}"
-
-    def at(self, points: Points) -> Floats:
+    def at(self, points: Points) -> tuple[Floats, Floats]:
         bands = self.raster.sample(points.lon, points.lat, points.footprint, smooth=True)
-        bands = np.maximum(np.nan_to_num(bands, nan=1 / SECTORS), 1e-6).reshape(
-            2, 1, SECTORS, *points.x.shape
-        )
-        return np.repeat(bands, 2, 1)
+        time, run = np.split(np.maximum(np.nan_to_num(bands, nan=1 / SECTORS), 1e-6), 2)
+        return time, run

@@ -8,12 +8,11 @@ from numpy.typing import NDArray
 
 from windmap.field.grid import Points
 from windmap.formats.rasters.raster import Raster
-from windmap.physics.flow.fetch import FOREST_DISPLACEMENT, FOREST_ROUGHNESS
+from windmap.physics import parameters
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import Flag
 from windmap.physics.shear import SEA_ROUGHNESS
 from windmap.sources.worldwide import worldwide_cover, worldwide_elevation
-
-Floats = NDArray[np.float32]
 
 _LOG_SEA = float(np.log(SEA_ROUGHNESS))
 # For land that the land cover takes for water: ln z₀ of low scrub, and the weight it has beside real land.
@@ -35,22 +34,22 @@ class Ground:
     missing: NDArray[np.bool_]
     """Where the user's elevation raster has nothing to say."""
 
-    @property
-    def flags(self) -> NDArray[np.uint8]:
-        return (self.missing * Flag.NO_TERRAIN + (self.land < 0.5) * Flag.SEA).astype(np.uint8)
+    def flags(self, least_land: float) -> NDArray[np.uint8]:
+        sea = self.land < least_land
+        return (self.missing * Flag.NO_TERRAIN + sea * Flag.SEA).astype(np.uint8)
 
     @property
     def flow_log_roughness(self) -> Floats:
         """ln z₀ (m) for the flow model: land and water together, and forest no smoother than forest is."""
         land = self.land_log_roughness.mean(0)
         return with_water(
-            land + self.forest * np.maximum(math.log(FOREST_ROUGHNESS) - land, 0), 1 - self.land
+            land + self.forest * np.maximum(math.log(parameters.FOREST_ROUGHNESS) - land, 0), 1 - self.land
         )
 
     @property
     def displacement(self) -> Floats:
         """The height (m) by which trees lift the wind's profile."""
-        return FOREST_DISPLACEMENT * self.forest * self.land
+        return parameters.FOREST_DISPLACEMENT * self.forest * self.land
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,9 @@ from windmap.field.regression import Regression
 from windmap.field.stepwise import choose_regression, regression_sample
 from windmap.neighbours import NeighbourIndex, inverse_distance_weights, weighted_mean
 from windmap.physics import lognormal, scores
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import MONTH_DAYS
 from windmap.physics.methods import HUB_HEIGHT, Method
-
-Floats = NDArray[np.floating]
 
 HEIGHT = 10.0
 QUANTITIES = ("speed", "sigma", "mwed")
@@ -96,7 +95,7 @@ def _own_models(
     sites: Sites, method: Method, held: NDArray[np.bool_], with_map: bool
 ) -> Iterator[tuple[str, dict[str, Floats]]]:
     hub, points = sites.hub.isel(site=held), sites.points[held]
-    field = FittedWind(sites, method, points.footprint, ~held)
+    field = FittedWind(sites, method, points.footprint, ~held, without=["air", "correction"])
     regression = choose_regression(regression_sample(sites.hub.isel(site=~held), method), method)
     model, terms = field.model, sites.terms[:, held]
     spatial = model.spatial(points.lon, points.lat)

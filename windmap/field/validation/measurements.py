@@ -5,13 +5,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windmap.field.heights import errors_at, total_error
-from windmap.field.layers import hub_climate
-from windmap.field.mean_wind.measurements.correction import CorrectedWind
 from windmap.field.mean_wind.measurements.evidence import Evidence
 from windmap.field.mean_wind.measurements.survey import Survey
+from windmap.field.mean_wind.steps.correction import Correction
 from windmap.field.model import Model
 from windmap.field.validation.folds import regions
-from windmap.neighbours import earth_centred
 
 # Places within one square of this side (m) are too alike to test each other, so they leave together.
 BLOCK = 10_000
@@ -25,16 +23,14 @@ SCHEMES = {
 
 def predict_rows(model: Model, evidence: Evidence | None) -> pd.DataFrame:
     """`Rows.beside` a map that only this evidence corrects."""
-    survey, fitted = model.survey, model.wind
-    assert survey is not None and isinstance(fitted, CorrectedWind)
-    if evidence is not fitted.evidence:
-        fitted = CorrectedWind(fitted.uncorrected, fitted.prior, model.inputs.grid.crs, evidence)
-    positions = earth_centred(survey.cells.lon, survey.cells.lat)
-    broad = fitted.kriging.broad(positions) if fitted.kriging else None
-    wind = fitted.applied(survey.wind, survey.cells, broad)
+    survey, correction = model.survey, model.correction
+    assert survey is not None and correction is not None
+    if evidence is not survey.evidence:
+        correction = Correction(correction.sources, survey, evidence)
+    wind = correction.at_rows()
     assert wind.errors is not None
-    climate = hub_climate(wind, model.regression, model.inputs.method, survey.cells)[0]
-    return survey.rows.beside(climate, total_error(errors_at(wind.errors, survey.rows.column("height"))))
+    errors = errors_at(wind.errors, survey.rows.column("height"), wind.measured_heights)
+    return survey.rows.beside(survey.climate_of(wind), total_error(errors))
 
 
 def blocks_of(survey: Survey) -> NDArray[np.intp]:

@@ -1,6 +1,7 @@
 """A validation as a table to read, plots and CSV files."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from windmap.field.validation.folds import MODELS
 from windmap.field.validation.measurements import SCHEMES as MEASURED_SCHEMES
 from windmap.field.validation.stations import Validation
 from windmap.formats.output import save_figure
+from windmap.formats.output.folders import write_results
 from windmap.formats.tables.files import write_table
 
 _SCHEMES = {"stations": "Stations left out at random", "blocks": "Whole regions left out"}
@@ -27,6 +29,10 @@ _COLUMNS = {
     "mwed_rmse": ("MWED RMSE", ".1f"),
     "mwed_bias": ("bias", "+.1f"),
 }
+_FILES = (
+    *(f"{name}.csv" for name in ("scores", "predictions", "measured-scores", "measured-predictions")),
+    *(f"{name}.png" for name in ("predicted", "errors", "measured")),
+)
 
 
 def describe_scores(validation: Validation) -> str:
@@ -126,11 +132,10 @@ def write_validation(validation: Validation, folder: Path) -> list[Path]:
         tables |= {"measured-scores": validation.measured_scores, "measured-predictions": rows}
         rows = rows[rows["scheme"] != "regions"]
         figures["measured"] = plot_measured(rows, rows["scheme"].map(MEASURED_SCHEMES))
-    for name, table in tables.items():
-        write_table(table.round(5), folder / f"{name}.csv")
-    for name, figure in figures.items():
-        save_figure(figure, folder / f"{name}.png")
-    return [*(folder / f"{name}.csv" for name in tables), *(folder / f"{name}.png" for name in figures)]
+    writers = {f"{name}.csv": partial(write_table, table.round(5)) for name, table in tables.items()}
+    writers |= {f"{name}.png": partial(save_figure, figure) for name, figure in figures.items()}
+    write_results(folder, "validation.json", writers, _FILES, unlisted=True)
+    return [folder / name for name in writers]
 
 
 def plot_predictions(validation: Validation) -> Figure:

@@ -1,12 +1,10 @@
 """What can be true of a turbine: its size, and its power curve."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from windmap.physics.arrays import Array
+from windmap.physics.arrays import Array, Floats
 from windmap.physics.turbine import STANDARD_DENSITY
 
-Floats = NDArray[np.float64]
 # W per m² of rotor. Real turbines have 100 to 650.
 SPECIFIC_POWER = (70, 700)
 HIGHEST_SPEED, LARGEST_TURBINE = 50, 40_000

@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
 from windmap.formats.tables.angles import read_angle
+from windmap.physics.arrays import Floats
 
-Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Cells: TypeAlias = pa.Array | pa.ChunkedArray
 

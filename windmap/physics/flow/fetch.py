@@ -6,18 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
+from windmap.physics import parameters
 from windmap.physics.arrays import Array
 from windmap.physics.flow.upwind import Floats, upwind
 
 # ln(G / f) − 1.8 of the drag law, for G = 10 m/s and a mid-latitude f of 10⁻⁴ per second. f is held there,
 # as it vanishes at the equator, and the ratio of two surfaces hardly depends on it.
 _LOG_OUTER_SCALE = math.log(10 / 1e-4) - 1.8
-# The ground that sets the wind at a height lies about this many times as far upwind. Its weights are
-# lognormal in distance, with this deviation.
-FETCH_PER_HEIGHT, FETCH_SPREAD = 60, 1.0
 LONGEST_FETCH = 16_000
-# A closed forest is taken as 15 m tall. It lifts the profile by two thirds of that.
-FOREST_ROUGHNESS, FOREST_DISPLACEMENT = 1.0, 10.0
 
 
 def speed_over(log_roughness: Array, height: float, displacement: Array = 0.0) -> Array:
@@ -44,14 +40,22 @@ class Fetch:
         widths = [2 * int(cells / 2.5) + 1 for cells in self._cells]
         self._smoothed = [ndimage.uniform_filter(values, width, mode="nearest") for width in widths]
 
-    def means(self, direction: float, heights: Sequence[float]) -> Floats:
-        """(height, row, column): the mean that the wind from this direction feels at each height (m)."""
-        rings = [
-            upwind(ring, direction, cells) for ring, cells in zip(self._smoothed, self._cells, strict=True)
-        ]
+    def rings(self, direction: float) -> Floats:
+        """(ring, row, column): the values upwind, at distances that double."""
+        pairs = zip(self._smoothed, self._cells, strict=True)
+        return np.stack([upwind(ring, direction, cells) for ring, cells in pairs])
+
+    def felt(self, rings: Floats, heights: Sequence[float]) -> Floats:
+        """(height, row, column): the mean of the rings that the wind feels at each height (m)."""
         return np.tensordot(np.array([self._weights(height) for height in heights], np.float32), rings, 1)
 
+    def means(self, direction: float, heights: Sequence[float]) -> Floats:
+        return self.felt(self.rings(direction), heights)
+
     def _weights(self, height: float) -> list[float]:
-        """The first ring stands for all nearer ground too, and the last for all that is further."""
-        edges = np.log(self._cells[:-1] * 2**0.5 * self._step / (FETCH_PER_HEIGHT * height)) / FETCH_SPREAD
+        """Lognormal in distance. The first and last rings stand for all nearer and further ground too."""
+        edges = (
+            np.log(self._cells[:-1] * 2**0.5 * self._step / (parameters.FETCH_PER_HEIGHT * height))
+            / parameters.FETCH_SPREAD
+        )
         return np.diff([0, *((1 + math.erf(edge / 2**0.5)) / 2 for edge in edges), 1]).tolist()

@@ -10,21 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
+from windmap.physics import parameters
 from windmap.physics.flow.upwind import Floats, upwind
 
-# Ruggedness is the share of ground steeper than this, in a square as large as a circle of 3.5 km radius.
-STEEP_SLOPE, RUGGEDNESS_WINDOW = 0.3, 6200
-# Cells wider than this (m) flatten slopes, by this power of their width: about threefold at 1 km.
-TRUE_SLOPE_CELL, FLATTENING_EXPONENT = 90, 0.45
-# The flow separates in rugged ground. At this ruggedness, 1/e of the gain that shear adds is left.
-SEPARATING_RUGGEDNESS = 0.1
-# The wind that drives the flow over a long hill is that at this height (m), where its shear has faded.
-DRIVING_HEIGHT = 200
-# Linear theory overshoots, so relative gains and losses of speed level off at these.
-GREATEST_GAIN, GREATEST_LOSS = np.float32(3), np.float32(1 / 3)
-GREATEST_TURN = 30
-# Behind a crest the flow sinks no faster than this slope. Deep beneath it, this share of the speed is lost.
-WAKE_SLOPE, WAKE_LOSS = 0.15, 0.4
 LEAST_PADDING = 16
 
 
@@ -41,15 +29,16 @@ class Response:
         """The speed over that on flat ground."""
         sine, cosine = math.sin(math.radians(direction)), math.cos(math.radians(direction))
         change = sine**2 * self.east + cosine**2 * self.north + 2 * sine * cosine * self.cross
-        limit = GREATEST_LOSS + (change > 0) * (GREATEST_GAIN - GREATEST_LOSS)
-        shelter = 1 - WAKE_LOSS * wake_depth / (wake_depth + 2 * self.height)
+        gain, loss = np.float32(parameters.GREATEST_GAIN), np.float32(parameters.GREATEST_LOSS)
+        limit = loss + (change > 0) * (gain - loss)  # Linear theory overshoots, so changes level off.
+        shelter = 1 - parameters.LEE_LOSS * wake_depth / (wake_depth + 2 * self.height)
         return (1 + limit * np.tanh(change / limit)) * shelter
 
     def turning(self, direction: float) -> Floats:
         """Degrees by which the wind veers (turns clockwise)."""
         double = 2 * math.radians(direction)
         across = math.sin(double) / 2 * (self.east - self.north) + math.cos(double) * self.cross
-        return GREATEST_TURN * np.tanh(across * (180 / math.pi / GREATEST_TURN))
+        return parameters.GREATEST_TURN * np.tanh(across * (180 / math.pi / parameters.GREATEST_TURN))
 
 
 class Hills:
@@ -68,19 +57,16 @@ class Hills:
         self._shape = [fft.next_fast_len(size, real=True) for size in padded.shape]
         self._spectrum = fft.rfft2(padded, self._shape)
 
-    def response(self, height: float, stability: float = 0) -> Response:
-        """The linear flow at this height (m) above the ground.
-
-        ``stability`` is N/U (per metre). Stable air resists lifting, so it speeds up more over long hills.
-        """
+    def response(self, height: float) -> Response:
+        """The linear flow at this height (m) above the ground, in neutral air."""
         north = (-2 * np.pi * fft.fftfreq(self._shape[0], self.step)).astype(np.float32)[:, None]
         east = (2 * np.pi * fft.rfftfreq(self._shape[1], self.step)).astype(np.float32)
         wavenumber = np.maximum(np.hypot(east, north), 1e-9)
-        potential = np.exp(-wavenumber * height) * np.hypot(wavenumber, stability) / wavenumber**2
+        potential = np.exp(-wavenumber * height) / wavenumber
         if math.isfinite(self.longest):
             potential *= -np.expm1(-((wavenumber * self.longest) ** 2) / 2)
         from_shear = potential * (self._amplification(1 / wavenumber, height) - 1)
-        attached = np.exp(-self.ruggedness / SEPARATING_RUGGEDNESS)
+        attached = np.exp(-self.ruggedness / parameters.SEPARATING_RUGGEDNESS)
         parts = (
             self._on_ground(potential * pair) + attached * self._on_ground(from_shear * pair)
             for pair in (east * east, north * north, east * north)
@@ -88,18 +74,20 @@ class Hills:
         return Response(height, *parts)
 
     def wake_depth(self, direction: float) -> Floats:
-        """How far (m) the ground lies beneath a surface that sinks from each crest at `WAKE_SLOPE`."""
-        reach = min(1.5 * self.longest, float(np.ptp(self.elevation)) / WAKE_SLOPE)
+        """How far (m) the ground lies beneath a surface that sinks from each crest at `LEE_SLOPE`."""
+        reach = min(1.5 * self.longest, float(np.ptp(self.elevation)) / parameters.LEE_SLOPE)
         surface, cells = self.elevation, 1
         while cells * self.step <= reach:  # After each pass, twice this distance has been searched.
-            surface = np.maximum(surface, upwind(surface, direction, cells) - WAKE_SLOPE * cells * self.step)
+            surface = np.maximum(
+                surface, upwind(surface, direction, cells) - parameters.LEE_SLOPE * cells * self.step
+            )
             cells *= 2
         return surface - self.elevation
 
     def _amplification(self, length: Floats, height: float) -> Floats:
         """The fast wind aloft sets the pressure over a hill, which acts on the slow wind below."""
         inner_layer = 0.3 * self.roughness**0.33 * length**0.67
-        driving = np.maximum(np.minimum(length, DRIVING_HEIGHT), height)
+        driving = np.maximum(np.minimum(length, parameters.DRIVING_HEIGHT), height)
         driven = np.clip(inner_layer, height, driving)
         return (np.log(driving / self.roughness) / np.log(driven / self.roughness)) ** 2
 
@@ -113,9 +101,9 @@ def ruggedness(elevation: Floats, step: float, averaged_over: float = 0) -> Floa
 
     With ``averaged_over`` (m), it is estimated for the true ground beneath so coarse an elevation.
     """
-    flattening = max(averaged_over / TRUE_SLOPE_CELL, 1) ** FLATTENING_EXPONENT
-    steep = np.hypot(*np.gradient(elevation, step)) * flattening > STEEP_SLOPE
-    window = 2 * round(RUGGEDNESS_WINDOW / step / 2) + 1
+    flattening = max(averaged_over / parameters.TRUE_SLOPE_CELL, 1) ** parameters.FLATTENING_EXPONENT
+    steep = np.hypot(*np.gradient(elevation, step)) * flattening > parameters.STEEP_SLOPE
+    window = 2 * round(parameters.RUGGEDNESS_WINDOW / step / 2) + 1
     return np.clip(ndimage.uniform_filter(steep.astype(np.float32), window, mode="reflect"), 0, 1)
 
 

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float32]
+from windmap.physics.arrays import Floats
 
 # From this distance (cells) on, the nearest cell is within 10° of the direction, so nothing is interpolated.
 _FAR_CELLS = 4

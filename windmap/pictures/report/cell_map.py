@@ -11,7 +11,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from windmap.field.grid import Floats, Grid
+from windmap.field.grid import Grid
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import MONTH_DAYS, Flag
 from windmap.physics.lognormal import ECONOMIC_SPEEDS
 from windmap.physics.rose import COMPASS_POINTS

@@ -12,7 +12,7 @@ from PIL import Image
 from pyproj import Proj
 from shapely import get_coordinates, linestrings, simplify
 
-from windmap.field.grid import Floats
+from windmap.physics.arrays import Floats
 from windmap.sources.towns import towns_within
 from windmap.store.cells import Cells
 

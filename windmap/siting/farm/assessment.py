@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windmap.field.grid import Floats
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import MONTH_DAYS
 from windmap.siting import positions, trust
 from windmap.siting.farm import wakes

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from windmap.physics import lognormal, weibull
-from windmap.physics.layers import Flag
 from windmap.siting.level import Level
 from windmap.store.folder import Selection
 
@@ -42,7 +41,4 @@ def sectors_of(level: Level, where: Selection) -> Sectors:
 
 
 def at_sea(level: Level, where: Selection) -> np.ndarray:
-    if not level.has("flags"):
-        return np.asarray(level.support("elevation", where) == 0)
-    flags = np.nan_to_num(level.values(["flags"], where)["flags"][0]).astype(np.uint8)
-    return np.asarray(flags & Flag.SEA.value != 0)
+    return level.land(where) < 0.5

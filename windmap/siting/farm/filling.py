@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from windmap.errors import InputError
-from windmap.field.grid import Floats
 from windmap.formats.objects import VectorSource, is_path
 from windmap.formats.options import ReadOptions
+from windmap.physics.arrays import Floats
 from windmap.siting.farm.climate import SECTORS, Sectors, at_sea, sectors_of
 from windmap.siting.farm.design import Design, Spacing
 from windmap.siting.farm.layout import Layout, on_ground

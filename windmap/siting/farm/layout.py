@@ -11,9 +11,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from windmap.errors import InputError
-from windmap.field.grid import Floats, central_longitude
+from windmap.field.grid import central_longitude
 from windmap.formats.tables.headings import key
 from windmap.formats.vectors.points import PointList
+from windmap.physics.arrays import Floats
 from windmap.siting import positions
 from windmap.siting.farm.design import SPACING_RANGE, Spacing
 from windmap.siting.farm.wakes import refuse_too_many

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from windmap.field.grid import Floats
+from windmap.physics.arrays import Floats
 from windmap.siting.screen.subgrid import Subgrid, spans
 from windmap.siting.shapes import POLYGON, stretch_at
 from windmap.store.cells import Indices, Mask

@@ -62,9 +62,10 @@ class Ground:
 
     @cached_property
     def sea(self) -> Mask:
-        if self.level.has("flags"):
-            return self._flagged(Flag.SEA, "The sea")
-        return np.asarray(year_grid(self.level, "elevation") == 0)
+        sea = np.empty((self.cells.height, self.cells.width), bool)
+        for window in self.cells.blocks():
+            sea[window.toslices()] = self.level.land(window) < 0.5
+        return sea
 
     @cached_property
     def floor(self) -> SeaFloor | None:

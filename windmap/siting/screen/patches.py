@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from windmap.field.grid import Floats
+from windmap.physics.arrays import Floats
 from windmap.siting.screen.outlines import Runs, outlines
 from windmap.siting.screen.subgrid import Subgrid, spans
 from windmap.store.cells import Indices, Mask

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from windmap.field.grid import Floats
 from windmap.formats.rasters.raster import Raster
+from windmap.physics.arrays import Floats
 from windmap.siting.shapes import stretch_at
 from windmap.store.cells import EARTH, Cells, Indices
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from windmap.field.grid import Floats
+from windmap.physics.arrays import Floats
 from windmap.store.cells import Cells, Indices, Mask
 
 LARGEST_PIXEL = 50

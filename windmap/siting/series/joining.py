@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from windmap.field.grid import Floats
+from windmap.physics.arrays import Floats
 from windmap.physics.rose import SECTOR_WIDTH, SECTORS
 from windmap.siting.series.plants import Point, WindFarm
 from windmap.siting.series.reference import Reference

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from windmap.field.grid import Floats
 from windmap.physics import lognormal, weibull
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import mean_of_months
 from windmap.physics.turbine import STANDARD_DENSITY, PowerCurve
 from windmap.siting.farm.climate import at_sea, sectors_of

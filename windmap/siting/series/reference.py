@@ -10,9 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from windmap.errors import InputError
-from windmap.field.grid import Floats
 from windmap.formats.records.estimates import ESTIMATES
 from windmap.neighbours import NeighbourIndex
+from windmap.physics.arrays import Floats
 from windmap.stations.climate.drift import without_drift
 from windmap.stations.filling.fill import RADIUS_KM, estimate
 from windmap.stations.filling.preparation import build_network

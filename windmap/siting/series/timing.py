@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage, special
 
-from windmap.field.grid import Floats
 from windmap.neighbours import NeighbourIndex, inverse_distance_weights
+from windmap.physics.arrays import Floats
 from windmap.siting.series.reference import NEIGHBOURS, TOO_FAR, Reference
 
 # Ranks are told as normal scores: standard deviations of a normal distribution, in these steps.

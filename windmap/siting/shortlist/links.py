@@ -8,9 +8,9 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from windmap.errors import InputError
-from windmap.field.grid import Floats
 from windmap.formats.objects import VectorSource
 from windmap.formats.options import ReadOptions
+from windmap.physics.arrays import Floats
 from windmap.siting.screen.exclusions import Near, excluded_shapes
 from windmap.siting.shapes import source_name, stretch_at
 from windmap.store.cells import Cells, Mask

@@ -13,6 +13,7 @@ from windmap.physics.rose import DIRECTIONS
 from windmap.physics.turbine import PowerCurve
 from windmap.siting import positions, trust
 from windmap.siting.level import Level, Values, rounded
+from windmap.siting.site.steps import steps
 from windmap.store.cells import Indices
 from windmap.store.folder import YEAR_AND_MONTHS, Store
 
@@ -26,7 +27,9 @@ NO_DIRECTION = (
 )
 
 
-def site(level: Level, lat: float, lon: float, curve: PowerCurve | None = None) -> dict[str, Any]:
+def site(
+    level: Level, lat: float, lon: float, curve: PowerCurve | None = None, explain: bool = False
+) -> dict[str, Any]:
     """The values of the cell that holds a point, as plain data that `json` can write."""
     store = level.store
     cell = _cell(store, lat, lon)
@@ -60,7 +63,7 @@ def site(level: Level, lat: float, lon: float, curve: PowerCurve | None = None) 
         "units": {name: LAYERS[name].units for name in values},
         "rests_on": store.manifest["mean_wind"].get("rests_on"),
         "notes": [*trust.cautions(level), *_lacks(store), *store.manifest.get("limits", [])[:1]],
-    }
+    } | ({"steps": steps(level, cell)} if explain else {})
 
 
 def _cell(store: Store, lat: float, lon: float) -> tuple[Indices, Indices]:
@@ -103,6 +106,7 @@ def _months(values: Values) -> list[dict[str, Any]]:
 def _describe_cell(level: Level, cell: tuple[Indices, Indices]) -> dict[str, Any]:
     cells = level.store.cells
     lon, lat = cells.lon_lat(*cells.centres(*cell))
+    land = level.store.stack("land", cell)
     return {
         "row": cell[0].item(),
         "column": cell[1].item(),
@@ -110,6 +114,9 @@ def _describe_cell(level: Level, cell: tuple[Indices, Indices]) -> dict[str, Any
         "lon": round(lon.item(), 6),
         "size": cells.resolution,
         **{name: _number(level.support(name, cell)) for name in SUPPORT_LAYERS},
+        "coarse_elevation": not level.store.manifest.get("options", {}).get("dem"),
+        "land": None if land is None else round(land.item(), 2),
+        "air_density": round(float(level.air_density(cell).mean()), 3),
     }
 
 

@@ -7,10 +7,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from windmap.field.grid import Floats
 from windmap.formats.tables.headings import key
 from windmap.formats.vectors.points import PointList
 from windmap.formats.vectors.writing import with_results
+from windmap.physics.arrays import Floats
 from windmap.physics.turbine import PowerCurve
 from windmap.siting import positions, trust
 from windmap.siting.level import Level, Values, rounded

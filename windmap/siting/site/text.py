@@ -42,6 +42,7 @@ def site_text(answer: dict[str, Any]) -> str:
         _labelled(list(_facts(answer))),
         _table(answer),
         _rose(answer["rose"]),
+        _steps(answer.get("steps", [])),
         _labelled(closing),
     ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
@@ -86,7 +87,7 @@ def _facts(answer: dict[str, Any]) -> Iterator[tuple[str, str]]:
             f"mostly from {degrees:.0f}° ({COMPASS_POINTS[round(degrees / 22.5) % 16]}), by {rose['source']}",
         )
     if answer["wind_class_name"]:
-        yield "Wind class", f"{annual['wind_class']}, {answer['wind_class_name']}"
+        yield "Power class", f"{annual['wind_class']}, {answer['wind_class_name']}"
     if turbine := answer["turbine"]:
         power, energy = turbine["rated_power_kw"], turbine["annual_energy_mwh"]
         yield "Turbine", turbine["name"] + (f", {_amount(power)} kW" if power else ", a normalised curve")
@@ -98,7 +99,10 @@ def _facts(answer: dict[str, Any]) -> Iterator[tuple[str, str]]:
             f"capacity factor {_shown(annual['capacity_factor'], '.1%')} gross, for the atlas's turbine",
         )
     elevation, roughness = _shown(cell["elevation"], ".0f"), _shown(cell["roughness"], ".2g")
-    yield "Cell", f"{cell['size']:g} m wide; built with elevation {elevation} m, roughness {roughness} m"
+    coarse = " (coarse: a mean over 9 km)" * cell["coarse_elevation"]
+    land = f", {cell['land']:.0%} land" if cell["land"] not in (None, 0, 1) else ""
+    yield "Cell", f"{cell['size']:g} m wide{land}; elevation {elevation} m{coarse}, roughness {roughness} m"
+    yield "Air density", f"{cell['air_density']:.3f} kg/m³"
     if "ruggedness" in annual:
         yield (
             "Ruggedness",
@@ -113,6 +117,16 @@ def _facts(answer: dict[str, Any]) -> Iterator[tuple[str, str]]:
         value = f"{row['measured']:.2f} m/s at {row['height']:g} m"
         value = f"capacity factor {row['measured']:.1%}" if row["quantity"] == "capacity_factor" else value
         yield "Nearest measured", f"{row['name']}, {row['distance_km']:.1f} km away: {value}"
+
+
+def _steps(steps: list[dict[str, Any]]) -> list[str]:
+    lines, before = ["Step                   m/s     at  Change"] * bool(steps), None
+    for step in steps:
+        speed = step["mean_speed"]
+        change = f"{100 * (speed / before - 1):+.1f} %" if before else ""
+        lines.append(f"{step['name']:<20}{speed:6.2f}{step['height']:5g} m {change:>7}  {step['meaning']}")
+        before = speed
+    return lines
 
 
 def _rose(rose: dict[str, Any] | None) -> list[str]:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from windmap.physics.arrays import Floats
 from windmap.stations.steps import DAY
 
-Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 

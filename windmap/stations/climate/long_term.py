@@ -1,11 +1,9 @@
 """Short records brought to the long term by their ratio to neighbours: IDW-r on monthly means."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from windmap.neighbours import NeighbourIndex, inverse_distance_weights, weighted_mean
-
-Floats = NDArray[np.float64]
+from windmap.physics.arrays import Floats
 
 NEIGHBOURS = 10
 # Beyond this distance (m) a neighbour's windy month says little about a site's.

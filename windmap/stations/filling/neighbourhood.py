@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from windmap.physics.arrays import Floats
+
 Vectors = NDArray[np.complexfloating]
 Mask = NDArray[np.bool_]
 

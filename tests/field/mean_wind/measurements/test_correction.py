@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from windmap.field.mean_wind.measurements.correction import CorrectedWind
 
 from windmap import InputError, Recipe
 from windmap.field.grid import KOREA_CRS, Points
 from windmap.field.heights import errors_at, total_error
-from windmap.field.mean_wind.measurements.correction import CorrectedWind
 from windmap.field.mean_wind.measurements.kriging import ErrorKriging
 from windmap.field.mean_wind.measurements.survey import survey
 from windmap.field.mean_wind.stations.kriging import matern

@@ -6,9 +6,8 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from windmap.neighbours import earth_centred
+from windmap.physics.arrays import Floats
 from windmap.physics.losses import WAKE_REACH, layout_crowding, usual_crowding
-
-Floats = NDArray[np.floating]
 
 # A row that is called a farm, and gives no number.
 USUAL_FARM_TURBINES = 10

@@ -17,6 +17,7 @@ from windmap.formats.measurements import USUAL_HEIGHT
 from windmap.formats.turbines.library import read_turbine
 from windmap.neighbours import earth_centred, weighted_mean
 from windmap.physics import lognormal
+from windmap.physics.arrays import Floats
 from windmap.physics.layers import MONTH_DAYS
 from windmap.physics.losses import YEAR_TO_YEAR, Losses, ageing, wake_loss
 from windmap.physics.scores import NORMAL_90
@@ -24,14 +25,12 @@ from windmap.physics.turbine import PowerCurve, capacity_factor, generic_curve
 
 log = logging.getLogger(__name__)
 
-Floats = NDArray[np.floating]
-
 # Speeds this close (m) are of one mast. Turbines this close are of one farm, as are those on one meter.
 SAME_MAST, SAME_FARM, SAME_METER = 100, 1000, 10_000
 # What is assumed of a farm that the table does not describe.
 USUAL_SPECIFIC_POWER, USUAL_RATED_KW = 320.0, 2000.0
 # Standard errors of ln yield: of a meter's unknown losses, and of an unknown power curve.
-METER_ERROR, UNKNOWN_TURBINE_ERROR = 0.065, 0.13
+METER_ERROR, UNKNOWN_TURBINE_ERROR = 0.085, 0.13
 # Standard errors of ln mean speed: of an instrument, of an unknown hub height, and of one year.
 INSTRUMENT_ERRORS = {"mast": 0.02, "lidar": 0.03, "sodar": 0.04, "nacelle": 0.07}
 UNKNOWN_INSTRUMENT_ERROR, UNKNOWN_HEIGHT_ERROR = 0.03, 0.04

@@ -13,9 +13,7 @@ from numpy.typing import NDArray
 from windmap.field.mean_wind.stations.kriging import Kriging
 from windmap.field.terrain.surface import Ground
 from windmap.field.terrain.terms import LOG_OPEN_LAND, TERM_INDEX, TERMS, sea_share
-
-# What Deacon's lift from 10 to 80 m adds to ln V for each unit of ln z₀.
-LIFT_SLOPE = 0.09
+from windmap.physics import parameters
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class MeanStationCover:
     def of(cls, model: Kriging, terms: NDArray[np.floating]) -> "MeanStationCover":
         land, slopes = max(float(np.sum(1 - sea_share(terms))), 1), model.slopes[:, 0]
         rising = [index for index, term in enumerate(TERMS) if not term.sign and slopes[index] > 0]
-        roughness_shrinkage = float(np.clip(slopes[TERM_INDEX["roughness"]] / LIFT_SLOPE, 0, 1))
+        roughness_shrinkage = float(np.clip(slopes[TERM_INDEX["roughness"]] / parameters.LIFT_SLOPE, 0, 1))
         return cls({index: float(terms[index].sum()) / land for index in rising}, roughness_shrinkage)
 
     def terms(self, terms: NDArray[np.float32]) -> NDArray[np.float32]:

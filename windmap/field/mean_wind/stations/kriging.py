@@ -8,13 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-Floats = NDArray[np.floating]
+from windmap.physics import parameters
+from windmap.physics.arrays import Floats
 
-# The candidates. Variances are relative to a station's own noise, and 0 switches that part off.
-# A shorter range (m) scores no better in Korea, and draws rings around stations.
-RANGES = (60_000, 200_000)
-SPATIAL_VARIANCES = (0.3, 1.0, 4.0)
-TERM_VARIANCES = (0.0, 0.03, 0.1, 3.0)
 # With fewer sites than this, choosing among the candidates would be chance.
 LEAST_FOR_CHOICE = 8
 _FREE_CONSTANT = 1e-6
@@ -43,7 +39,10 @@ class Kriging:
     weights: Floats
     precision: Floats
     """The inverse covariance of the sites' residuals."""
-    slope_covariance: Floats
+    trend_covariance: Floats
+    """Of the constant and the slopes."""
+    trend_weights: Floats
+    """(site, constant and term): what kriging those from the sites takes."""
     errors: Floats
     """Measured less predicted, (site, response), with each site left out in turn."""
     error_variances: Floats
@@ -79,7 +78,19 @@ class Kriging:
     def effect_variance(self, terms: Floats) -> Floats:
         """What the uncertain slopes add to the variance of a prediction."""
         held = self.held(terms)
-        return np.einsum("i...,ij,j...->...", held, self.slope_covariance.astype(held.dtype), held)
+        return np.einsum("i...,ij,j...->...", held, self.trend_covariance[1:, 1:].astype(held.dtype), held)
+
+    def trend_variance(self, terms: Floats, kriged_trend: Floats) -> Floats:
+        """What the uncertain constant and slopes add by universal kriging (Cressie 1993, eq. 3.4.17).
+
+        Near the sites, the residuals make up for most of an error in the trend.
+        """
+        lacking = np.concatenate([np.ones_like(terms[:1]), self.held(terms)]) - kriged_trend
+        return (np.tensordot(self.trend_covariance.astype(lacking.dtype), lacking, 1) * lacking).sum(0)
+
+    def kriged_trend(self, positions: Floats) -> Floats:
+        """The constant and the terms, (1 + term, point), kriged from the sites."""
+        return np.concatenate([near @ self.trend_weights for near in self._covariances(positions)]).T
 
     def level(self, positions: Floats) -> Floats:
         """The constant and the kriged residual, (response, point), at earth-centred positions (m)."""
@@ -122,11 +133,17 @@ def fit_kriging(
     # A term that hardly varies among the sites would get a huge slope.
     scale = np.maximum(spread, 0.1)
     design = np.column_stack([np.ones(len(values)), (values - values.mean(0)) / scale])
-    distance = cdist(positions, positions)
-    spatial = [(RANGES[0], 0.0), *itertools.product(RANGES, SPATIAL_VARIANCES)]
-    term_variances: tuple[float, ...] = TERM_VARIANCES
+    distance, units = cdist(positions, positions), np.append(1, scale)
+    spatial = [
+        (parameters.KRIGING_RANGES[0], 0.0),
+        *itertools.product(parameters.KRIGING_RANGES, parameters.SPATIAL_VARIANCES),
+    ]
+    term_variances: tuple[float, ...] = parameters.TERM_VARIANCES
     if len(values) < LEAST_FOR_CHOICE:
-        spatial, term_variances = [(RANGES[0], SPATIAL_VARIANCES[-1])], (TERM_VARIANCES[1],)
+        spatial, term_variances = (
+            [(parameters.KRIGING_RANGES[0], parameters.SPATIAL_VARIANCES[-1])],
+            (parameters.TERM_VARIANCES[1],),
+        )
 
     def candidates() -> Iterator[Kriging]:
         for reach, variance in spatial:
@@ -149,7 +166,8 @@ def fit_kriging(
                     slopes=coefficients[1:] / scale[:, None],
                     weights=weights,
                     precision=precision,
-                    slope_covariance=covariance[1:, 1:] / np.outer(scale, scale),
+                    trend_covariance=covariance / np.outer(units, units),
+                    trend_weights=projected * units,
                     errors=weights / diagonal[:, None],
                     error_variances=1 / diagonal,
                     noise=noise,

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from windmap.formats.output.geotiff import new_geotiff
+from windmap.physics.arrays import Floats
 from windmap.sources.downloads.box import Box
 from windmap.sources.downloads.progress import Progress, size_text
 from windmap.sources.downloads.rasters.remote import RemoteTiff
@@ -23,8 +25,6 @@ log = logging.getLogger(__name__)
 SQUARE = 2048
 # In pixels. Copernicus has pixel centres on whole degrees, where rounding must not choose the tile.
 SLACK = 1e-3
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -116,11 +116,11 @@ def write_mosaic(
     )
     columns, rows = _inside(grid, box)
     grid @= Affine.translation(columns.start, rows.start)
-    layout = {"tiled": True, "compress": "deflate", "zlevel": 1, "bigtiff": "if_safer"}
+    layout: dict[str, Any] = {"tiled": True, "compress": "deflate", "zlevel": 1, "bigtiff": "if_safer"}
     predictor = 3 if band.dtype == "float32" else 1
-    place = {"width": len(columns), "height": len(rows), "crs": "EPSG:4326", "transform": grid}
+    layout |= {"width": len(columns), "height": len(rows), "crs": "EPSG:4326", "transform": grid}
     with new_geotiff(
-        path, count=1, dtype=band.dtype, nodata=band.nodata, predictor=predictor, **place, **layout
+        path, count=1, dtype=band.dtype, nodata=band.nodata, predictor=predictor, **layout
     ) as mosaic:
         mosaic.update_tags(**tags)
         mosaic.descriptions, mosaic.units = (band.description,), (band.unit,)
