@@ -46,8 +46,8 @@ def test_a_moved_project_holds_every_layer_styled_and_draws_the_year(qgis, atlas
     files = {file for file in (*atlas.rglob("*.tif"), *atlas.rglob("*.gpkg")) if file.stem not in STACKS}
     assert seen["authority"] == "EPSG:5179"
     assert {name: len(layers) for name, layers in seen["groups"].items()} == {
-        "80 m": 15,
-        "50 m": 15,
+        "80 m": 16,
+        "50 m": 16,
         "Terrain": 2,
     }
     assert all(name.endswith("at 50 m") for name in seen["groups"]["50 m"])

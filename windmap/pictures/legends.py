@@ -82,22 +82,22 @@ def round_breaks(low: float, high: float) -> list[float]:
 
 
 def land_breaks(land: np.ndarray, high: float) -> list[float]:
-    """Round numbers that cut most of the ``land``'s values into about five classes, and then widen.
+    """Round numbers that are close together up to the middle of the ``land``'s values, and then widen.
 
     Even classes up to ``high`` would spend nearly all colours on the sea and a few ridges.
 
     >>> land_breaks(np.linspace(80, 220, 99), 900)
-    [100.0, 125.0, 150.0, 175.0, 200.0, 250.0, 300.0, 400.0, 500.0, 600.0, 700.0]
+    [100.0, 125.0, 150.0, 200.0, 300.0, 400.0, 500.0, 600.0, 700.0, 800.0]
     """
-    low, upper, most = np.percentile(land, [10, 75, 90])
-    finest = max((most - low) / 7, (high - low) / 50, high / 200, 0.01)
+    low, middle, most = np.percentile(land, [10, 50, 90])
+    finest = max((most - low) / 10, (high - low) / 50, high / 200, 0.01)
     steps = [
         size * 10.0**power for power in range(-2, 7) for size in (1, 2.5, 5) if size * 10.0**power >= finest
     ]
     breaks = [steps[0] * (math.floor(low / steps[0]) + 1)]
     while (left := _MOST_CLASSES - len(breaks)) > 1 and breaks[-1] + steps[0] < high:
         is_round = round(breaks[-1] / steps[1], 6) % 1 == 0
-        if is_round and breaks[-1] >= upper and breaks[-1] + (left + 1) * steps[0] < high:
+        if is_round and breaks[-1] >= middle and breaks[-1] + (left + 2) * steps[0] < high:
             steps.pop(0)
         breaks.append(breaks[-1] + steps[0])
     return [round(value, 9) for value in breaks]
