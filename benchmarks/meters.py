@@ -1,7 +1,7 @@
 """The chain against metered farms, by kind of ground: python benchmarks/meters.py [--plot FILE]
 
-Prints what each step gains, the fit of `parameters.HILL_GAIN` with regions left out, and the errors with other
-farms' meters as measurements. The map is made only at the turbines.
+Prints what each step gains, the fit of `parameters.HILL_GAIN` with regions left out, and the errors with
+other farms' meters as measurements. The map is made only at the turbines.
 """
 
 from dataclasses import dataclass, replace
@@ -10,18 +10,21 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.optimize import minimize_scalar
 
 from windmap import Recipe
 from windmap.atlas.build import fit_model
+from windmap.field import lattice
 from windmap.field.grid import Points
-from windmap.field.heights import HubClimate, errors_at, total_error
+from windmap.field.heights import between_heights, errors_at, total_error
 from windmap.field.lattice import Lattice, smoothed, spread
 from windmap.field.mean_wind.chain import Chain
 from windmap.field.mean_wind.climate import hub_climate
 from windmap.field.mean_wind.measurements.rows import Rows, prepare_rows
 from windmap.field.mean_wind.steps.correction import Correction
+from windmap.field.mean_wind.wind import Wind
 from windmap.field.model import Model
 from windmap.formats.measurements import read_measurements
 from windmap.neighbours import earth_centred
@@ -38,6 +41,7 @@ REGIONS = {
 }
 # Regions that are left out together are about this wide (m), and a farm's neighbours within this are its own.
 REGION_WIDTH, OWN_NEIGHBOURS = 300_000, 20_000
+SAMPLED = 16
 
 
 def meters(bounds: tuple[float, ...]) -> pd.DataFrame:
@@ -54,52 +58,50 @@ def meters(bounds: tuple[float, ...]) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Region:
-    name: str
     model: Model
+    table: pd.DataFrame
+    """All its meters, since each farm's wakes depend on its neighbours."""
     rows: Rows
+    """Up to `SAMPLED` turbines of each farm that is scored."""
     cells: Points
     farms: pd.DataFrame
-    """Those that are scored: on land, of 20 MW or more since 2005, with a known hub and rotor. In Denmark, all."""
+    """Those of 20 MW or more since 2005, with a known hub and rotor. In Denmark, every turbine."""
 
     @classmethod
-    def named(cls, name: str, bounds: tuple[float, ...] | None = None, **options: object) -> "Region":
+    def named(cls, name: str, bounds: tuple[float, ...] | None = None) -> "Region":
         whole, dem = REGIONS[name]
-        options = BACKGROUND | {"dem": dem and DATA / "terrain" / dem} | options
-        model, table = fit_model(Recipe(bounds=whole, **options)), meters(bounds or whole)
-        table = read_measurements(table).table
-        rows, cells = (
-            prepare_rows(table, np.zeros(len(table), bool)),
-            model.inputs.grid.snapped(table["lon"], table["lat"]),
-        )
-        given = table.assign(**_ground(model, cells), measured=table["capacity_factor"])
-        farms = given.groupby("name").mean(numeric_only=True).assign(region=name)
+        model = fit_model(Recipe(bounds=whole, dem=dem and DATA / "terrain" / dem, **BACKGROUND))
+        table = read_measurements(meters(bounds or whole)).table
+        large = (table["turbines"] * table["rated_kw"] >= 20_000) & (table["commissioned"] >= 2005)
+        scored = table[["height", "rotor_m"]].notna().all(axis=1) & (large | (name == "Denmark"))
+        rows = prepare_rows(table, np.zeros(len(table), bool))[(scored & _sampled(table)).to_numpy()]
+        cells = model.inputs.grid.snapped(rows.table["lon"], rows.table["lat"])
+        farms = rows.table.assign(**_ground(model, cells)).groupby("name").mean(numeric_only=True)
         ridge = (farms["roughness"] > 0.6) & (farms["above"] > 80)
         kinds = [farms["offshore"] > 0, ridge, farms["spread"] > 60]
-        farms["ground"] = np.select(kinds, ["sea", "forested ridges", "hills"], "plains")
-        large = (farms["turbines"] * farms["rated_kw"] >= 20_000) & (farms["commissioned"] >= 2005)
-        known = farms[["height", "rotor_m"]].notna().all(axis=1)
-        return cls(name, model, rows, cells, farms[known & (large | (name == "Denmark"))])
+        ground = np.select(kinds, ["sea", "forested ridges", "hills"], "plains")
+        return cls(model, table, rows, cells, farms.assign(region=name, ground=ground))
 
-    def climate(self, *without: str, **changed: object) -> tuple[HubClimate, np.ndarray]:
-        """The wind at each row and its error, less some steps or with other parameters."""
+    def predict(self, *without: str, **changed: object) -> pd.DataFrame:
+        """The farms beside the chain, less some steps or with other parameters."""
         sources = self.model.wind.sources
-        if changed.keys() - {"HILL_GAIN"}:
+        if changed.keys() & {"NIGHT_SHEAR", "FOREST_DISPLACEMENT"}:
             sources = replace(
                 sources, cache={name: sources.cache[name] for name in sources.cache.keys() - {"fetch"}}
             )
         with mock.patch.dict(vars(parameters), changed):
             wind = Chain(sources, without).at(self.cells)
-        error = total_error(errors_at(wind.errors, self.rows.column("height")))
-        return hub_climate(wind, self.model.regression, self.cells)[0], error
+        return self.beside(wind)
 
-    def beside(self, predicted: pd.DataFrame) -> pd.DataFrame:
+    def beside(self, wind: Wind) -> pd.DataFrame:
+        error = total_error(errors_at(wind.errors, self.rows.column("height")))
+        predicted = self.rows.beside(hub_climate(wind, self.model.regression, self.cells)[0], error)
         return self.farms.join(predicted.groupby(self.rows.table["name"]).mean())
 
-    def predict(self, *without: str, **changed: object) -> pd.DataFrame:
-        climate, error = self.climate(*without, **changed)
-        if without or changed:
-            return self.beside(pd.DataFrame({"predicted": self.rows.expected(climate)}))
-        return self.beside(self.rows.beside(climate, error))
+
+def _sampled(table: pd.DataFrame) -> pd.Series:
+    farm = table.groupby("name")
+    return farm.cumcount() % np.ceil(farm["name"].transform("size") / SAMPLED) == 0
 
 
 def _ground(model: Model, cells: Points) -> dict[str, np.ndarray]:
@@ -154,8 +156,9 @@ def fit_gain(regions: list[Region]) -> tuple[dict[str, float], pd.DataFrame]:
     weight = 1 / complexes.map(complexes.value_counts()).to_numpy()
 
     def best(used: np.ndarray) -> float:
-        loss = lambda gain: np.abs(np.polyval(curves, gain))[used] @ weight[used]  # noqa: E731
-        return minimize_scalar(loss, bounds=(0, 0.5)).x
+        return minimize_scalar(
+            lambda gain: np.abs(np.polyval(curves, gain)) @ (weight * used), bounds=(0, 0.5)
+        ).x
 
     def left_out(fold: np.ndarray) -> pd.DataFrame:
         gain = pd.Series(fold).map({name: best(fold != name) for name in set(fold)}).to_numpy()
@@ -171,17 +174,95 @@ def fit_gain(regions: list[Region]) -> tuple[dict[str, float], pd.DataFrame]:
 
 
 def with_meters(region: Region, folds: int = 10) -> pd.DataFrame:
-    """Each farm on a map that other farms correct. Farms linked by less than `OWN_NEIGHBOURS` leave together."""
-    table = read_measurements(meters(REGIONS[region.name][0])).table
-    sources = replace(region.model.wind.sources, measured=table)
-    survey = Chain(sources).steps["correction"].survey
-    places = survey.evidence.places
-    position = places[["x", "y", "z"]].to_numpy()
-    fold = fcluster(linkage(position, "average"), OWN_NEIGHBOURS, "distance") % folds
-    parts = []
+    """Each farm on a map that all other farms correct, the small and the old too.
+
+    Farms within about `OWN_NEIGHBOURS` of each other are left out together.
+    """
+    sources = replace(region.model.wind.sources, measured=region.table)
+    survey, uncorrected = Chain(sources).steps["correction"].survey, region.model.wind.at(region.cells)
+    places, evidence = survey.evidence.places, survey.evidence
+    clusters = fcluster(linkage(places[["x", "y", "z"]], "average"), OWN_NEIGHBOURS, "distance")
+    fold, parts = clusters % folds, []
     for number in range(folds):
-        wind = Correction(sources, survey, survey.evidence.of(fold != number)).at_rows()
-        held = survey.evidence.rows["place"].isin(places.index[fold == number]).to_numpy()
-        error = total_error(errors_at(wind.errors, survey.rows.column("height")))
-        parts.append(survey.rows.beside(survey.climate_of(wind), error)[held])
-    return region.beside(pd.concat(parts).sort_index())
+        correction = Correction(sources, survey, evidence.of(fold != number))
+        farms = region.beside(correction(uncorrected, region.cells, correction.kriging.broad(region.cells)))
+        held = evidence.rows.loc[evidence.rows["place"].isin(places.index[fold == number]), "name"]
+        parts.append(farms[farms.index.isin(held)])
+    # A farm that is split over two folds is never wholly left out.
+    farms = pd.concat(parts)
+    return farms[~farms.index.duplicated(keep=False)]
+
+
+def steps(regions: list[Region]) -> pd.DataFrame:
+    """The bias and the median error of the whole chain, and with one thing left out."""
+    cases = {
+        "the chain": {},
+        "background alone": ("roughness", "hills", "detail"),
+        "no hills": ("hills",),
+        "no roughness": ("roughness",),
+        "no air": ("air",),
+        "no night shear": {"NIGHT_SHEAR": 0},
+        "no forest": {"FOREST_DISPLACEMENT": 0, "FOREST_ROUGHNESS": 1e-9},
+    }
+    tables = {
+        name: scores(
+            pd.concat(r.predict(**case) if isinstance(case, dict) else r.predict(*case) for r in regions)
+        )
+        for name, case in cases.items()
+    }
+    return pd.concat({name: table[["bias", "error"]] for name, table in tables.items()}, axis=1)
+
+
+def best_ground() -> pd.DataFrame:
+    """In the Appalachians, on 15″ elevation: turbines at the cell's mean, and on its best ground."""
+    region = Region.named("Appalachia")
+    wind = region.model.wind.at(region.cells)
+    best = wind.with_speed(wind.speed * between_heights(wind.best_ground, 80))
+    cases = {
+        "mean": region.beside(wind),
+        "best ground": region.beside(best),
+        "no detail": region.predict("detail"),
+    }
+    return pd.concat({name: scores(farms)[["bias", "error"]] for name, farms in cases.items()}, axis=1)
+
+
+def plot(regions: list[Region], path: Path) -> None:
+    figure = Figure((11, 5.6), layout="constrained")
+    colours = {"plains": "#9aa5b1", "sea": "#2b7bba", "hills": "#e08214", "forested ridges": "#1b7837"}
+    cases = {"The background alone": ("roughness", "hills", "detail"), "windmap, with no measurements": ()}
+    for axes, (title, without) in zip(figure.subplots(1, 2, sharey=True), cases.items(), strict=True):
+        farms = pd.concat(region.predict(*without) for region in regions).query("region != 'Denmark'")
+        for ground, colour in colours.items():
+            own = 100 * farms.loc[farms["ground"] == ground, ["measured", "predicted"]]
+            axes.scatter(*own.to_numpy().T, 14, colour, linewidths=0, label=f"{ground} ({len(own)})")
+        axes.axline((0, 0), slope=1, color="black", linewidth=0.8)
+        axes.set(title=title, xlabel="Metered capacity factor, %", xlim=(5, 70), ylim=(5, 70), aspect=1)
+    figure.axes[0].set_ylabel("Predicted capacity factor, %")
+    figure.axes[0].legend(loc="upper left", frameon=False)
+    figure.savefig(path, dpi=90)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plot", type=Path, help="draw the map against the meters")
+    picture = parser.parse_args().plot
+    logging.disable(logging.WARNING)
+    # Every case reads the same ground, so all of it is kept.
+    lattice.CACHE_BYTES = 2**31
+    regions = [Region.named(name) for name in ("US", "Brazil", "Denmark", "Western Europe")]
+
+    def show(title: str, table: pd.DataFrame) -> None:
+        print(f"{title}\n{table.round(1).to_string()}\n", flush=True)
+
+    show("With no measurements", scores(pd.concat(region.predict() for region in regions)))
+    fitted, left_out = fit_gain(regions[:2])
+    show(f"The hills' gain: { {name: round(float(gain), 3) for name, gain in fitted.items()} }", left_out)
+    show("Each step left out", steps(regions))
+    show("With other farms' meters", scores(pd.concat(map(with_meters, regions[:2]))))
+    show("Best ground", best_ground())
+    if picture:
+        plot(regions, picture)
+
+
+if __name__ == "__main__":
+    main()
