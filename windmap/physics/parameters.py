@@ -122,8 +122,7 @@ TAIL_FREEDOM: Annotated[float, "1", _ASSUMED] = 4
 LIFT_SLOPE: Annotated[float, "1", "Deacon's formula from 10 to 80 m"] = 0.09
 """What the lift adds to ln speed for each unit of ln z₀."""
 
-# The paper's method with a background. It keeps the stations' errors as the first release had them.
-PAPER_OPTIMISM: Annotated[float, "1", _STATIONS] = 1.8
+# The paper's method with a background.
 COAST_WEIGHT: Annotated[float, "1", "chosen on Korea's buoys"] = 0.7
 """How much of the anemometers' step from sea to land remains at the hub."""
 ROUGHNESS_SLOPE: Annotated[float, "ln speed per ln z₀", "the geostrophic drag law"] = -0.02

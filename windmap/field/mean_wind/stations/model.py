@@ -62,8 +62,7 @@ class StationModel:
 
     @property
     def _widening(self) -> float:
-        optimism = parameters.OPTIMISM if self.universal else parameters.PAPER_OPTIMISM
-        return float(1 + optimism / len(self.level.positions) ** 0.5)
+        return float(1 + parameters.OPTIMISM / len(self.level.positions) ** 0.5)
 
     def _error(self, spatial: Bands, speed: Floats, of_trend: Floats) -> Floats:
         variance = _noise(speed, self.typical_speed) + spatial["variance"] + of_trend

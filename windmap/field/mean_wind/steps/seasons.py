@@ -51,7 +51,12 @@ class Seasons(Step):
         calmest = regional["level"] + np.float32(np.log(parameters.CALMEST_HUB))
         windier = np.clip(np.log(year), calmest, np.float32(self._level.max())) - regional["level"]
         shares = np.exp(regional["shares"] + np.multiply.outer(np.float32(self.slopes), windier))
-        return wind.with_speed(shares * (year / wind.mean(shares)))
+        shares /= wind.mean(shares)
+        if wind.anemometer is not None:  # Nothing shelters open water, so there the stations' own hold.
+            shares += (
+                wind.sea * (1 - wind.ground.land) * (wind.anemometer / wind.mean(wind.anemometer) - shares)
+            )
+        return wind.with_speed(shares * year)
 
     def _weights(self, positions: Floats, leaving_out: bool = False) -> Floats:
         squares = cdist(positions, self._positions, "sqeuclidean")
