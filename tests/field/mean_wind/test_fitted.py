@@ -92,7 +92,7 @@ def test_no_value_depends_on_the_chunks(hilly, tmp_path, resolution):
     background = raster(tmp_path / "wind.tif", lambda lon, lat: 7 + np.sin(3 * lon), 0.25)
     recipe = Recipe(**hilly, wind=background, wind_height=100, resolution=resolution)
     whole, parts = (fit_model(recipe).layers(chunk) for chunk in (256, 37))
-    assert parts["mwed"].data.npartitions > whole["mwed"].data.npartitions == 1
+    assert parts["mwed"][0].data.npartitions > whole["mwed"][0].data.npartitions == 1
     xr.testing.assert_allclose(whole.compute(), parts.compute(), rtol=1e-5)
 
 

@@ -5,12 +5,11 @@ import pytest
 import rasterio
 import xarray as xr
 from rasterio.transform import from_origin
-from windmap.field.mean_wind.flow import _cell_means
 
 from windmap import InputError, Recipe, build, open_atlas
-from windmap.field import lattice
 from windmap.field.grid import Points
 from windmap.field.model import fit_model
+from windmap.physics.parameters import BIAS_ERRORS, LOCAL_ERRORS, REGIONAL_ERRORS
 
 # Tiles of both stages of the flow model meet at this point of UTM zone 14.
 CRS, EAST, NORTH = "EPSG:32614", 384_000, 4_224_000
@@ -74,7 +73,7 @@ def test_on_a_crest_the_wind_across_it_is_fastest_and_the_shear_least(fine):
     wind = fine.wind.at(crest_and_valley)
     from_north, from_west = wind.rose.mean_speed[[0, 9]]
     assert from_west[0] > 1.08 * from_north[0] and from_west[1] < 0.95 * from_north[1]
-    assert wind.terrain.shear[1, 0] < wind.terrain.shear[1, 1]
+    assert wind.shear[1, 0] < wind.shear[1, 1]
 
 
 def test_a_coarse_cell_reports_its_best_ground_and_no_stations_are_owned_up_to(ground, tmp_path, caplog):
@@ -85,7 +84,8 @@ def test_a_coarse_cell_reports_its_best_ground_and_no_stations_are_owned_up_to(g
     assert "Rayleigh" in caplog.text and "every month" in site["notes"][-1]
     assert site["annual"]["weibull_k"] == pytest.approx(2, abs=0.01)
     assert site["rose"] is None and site["nearest_station"] is None and "prevailing_direction" not in layers
-    assert site["annual"]["uncertainty"] > 0.12
+    plains, hills, _ = np.linalg.norm([BIAS_ERRORS, REGIONAL_ERRORS, LOCAL_ERRORS], axis=0)
+    assert plains < site["annual"]["uncertainty"] < hills
     by_query = atlas.site(38.15, -100.3, turbine="IEA_Reference_3.4MW_130")["turbine"]["capacity_factor"]
     assert site["annual"]["capacity_factor"] == pytest.approx(by_query, rel=0.003)
 
@@ -102,18 +102,3 @@ def test_hills_that_a_fine_background_holds_are_not_counted_twice(ground, tmp_pa
 def test_the_papers_method_needs_stations(ground):
     with pytest.raises(InputError, match="needs station records"):
         fit_model(Recipe(**ground, method="paper"))
-
-
-def test_cells_across_more_tiles_than_are_kept_make_each_once(monkeypatch):
-    made = []
-
-    def slope(nodes):
-        made.append((nodes.x.min(), nodes.y.min()))
-        return np.stack([nodes.x + 2 * nodes.y] * 4)
-
-    monkeypatch.setattr(lattice, "CACHE_BYTES", 0)
-    x, y = np.meshgrid(np.arange(1300.0, 9000, 1000), np.arange(1100.0, 6000, 1000))
-    cells = Points.projected("EPSG:32652", x, y, 1000)
-    means, _ = _cell_means(lattice.Lattice("EPSG:32652", 250, 0, slope, 2000), cells)
-    assert len(made) == len(set(made)) > 9
-    np.testing.assert_allclose(means[0], x + 2 * y, rtol=1e-5)

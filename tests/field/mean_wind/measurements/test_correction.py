@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from windmap.field.mean_wind.measurements.correction import CorrectedWind
 
 from windmap import InputError, Recipe
 from windmap.field.grid import KOREA_CRS, Points
 from windmap.field.heights import errors_at, total_error
+from windmap.field.mean_wind.chain import Chain
 from windmap.field.mean_wind.measurements.kriging import ErrorKriging
-from windmap.field.mean_wind.measurements.survey import survey
 from windmap.field.mean_wind.stations.kriging import matern
-from windmap.field.mean_wind.uncertainty import LOCAL_RANGE, REGIONAL_RANGE, Prior
+from windmap.field.mean_wind.uncertainty import Prior
 from windmap.field.model import fit_model
 from windmap.field.validation.measurements import cross_validate_measurements, predict_rows
 from windmap.formats.measurements import read_measurements
+from windmap.physics.parameters import BIAS_RANGE, LOCAL_RANGE, REGIONAL_RANGE
 
 LAT, LON = 35.8, 126.85
-# At the mast, 10 km from it, and 200 km.
+# At the mast, 10 km from it, and 200 km away in the hills.
 AROUND = Points.geographic(KOREA_CRS, [LON, LON, 127.3], [LAT, LAT + 0.09, LAT + 1.8], 1000)
 
 
@@ -30,9 +30,7 @@ def bare():
 
 def surveyed(model, rows):
     table = read_measurements(pd.DataFrame(rows)).table
-    found = survey(table, model.wind.uncorrected, model.regression, model.inputs.method, model.inputs.grid)
-    wind = CorrectedWind(model.wind.uncorrected, model.wind.prior, KOREA_CRS, found.evidence)
-    return replace(model, wind=wind, survey=found)
+    return replace(model, wind=Chain(replace(model.wind.sources, measured=table)))
 
 
 def masts(model, factor, **columns):
@@ -52,7 +50,10 @@ def error(model, height=80):
 def test_a_mast_moves_its_surroundings_much_and_the_country_little(bare):
     model = surveyed(bare, masts(bare, 1.2))
     here, near, far = gain(model, bare)
-    assert 1.2 > here > 1.17 and here > near > 1.1 > far > 1.01
+    # Bayes' rule weighs the mast against the map by their variances.
+    prior, own = error(bare)[0] ** 2, model.survey.evidence.places["noise"].item() ** 2
+    assert here == pytest.approx(1.2 ** (prior / (prior + own)), rel=0.005)
+    assert 1.2 > here > near > 1.1 > far > 1
     assert (np.diff(error(model)) > 0).all() and (error(model) < error(bare))[:2].all()
     assert np.exp(2 * 1.645 * error(model)[0]) < 1.45
     assert error(model, 200)[0] > error(model, 80)[0] < error(model, 10)[0]
@@ -103,7 +104,7 @@ def test_an_outlier_is_named_and_moves_little(bare):
     rows = masts(bare, 1.0, lat=LAT + 0.03 * np.arange(-3, 4), name=list("ABCDEFG"))
     rows.loc[3, "mean_speed"] *= 1.94  # Knots.
     model = surveyed(bare, rows)
-    assert model.wind.outliers()["name"].tolist() == ["D"]
+    assert model.correction.outliers()["name"].tolist() == ["D"]
     assert gain(model, bare)[0] == pytest.approx(1, abs=0.02)
 
 
@@ -128,9 +129,11 @@ def test_errors_drawn_from_the_prior_are_covered_nine_times_in_ten(seed):
     random, prior = np.random.default_rng(seed), Prior.of_background()
     places = pd.DataFrame(random.uniform(0, 4e5, (400, 2)), columns=["x", "y"]).assign(z=0)
     distance = np.linalg.norm(places.values[:, None] - places.values, axis=-1)
-    covariance = prior.bias[0] ** 2 + prior.regional[0] ** 2 * matern(distance, REGIONAL_RANGE)
+    covariance = prior.bias[0] ** 2 * matern(distance, BIAS_RANGE)
+    covariance += prior.regional[0] ** 2 * matern(distance, REGIONAL_RANGE)
     covariance += 0.05**2 * matern(distance, LOCAL_RANGE) + 0.03**2 * np.eye(400)
     residual = np.linalg.cholesky(covariance) @ random.normal(size=400)
-    kriging = ErrorKriging(places.assign(sea=0, local=0.05, noise=0.03, residual=residual), prior)
+    places = places.assign(plains=1, hills=0, sea=0, conflict=0)
+    kriging = ErrorKriging(places.assign(local=0.05, noise=0.03, residual=residual), prior)
     miss, deviation = kriging.left_out(np.arange(400))
     assert np.mean(np.abs(miss) < 1.645 * deviation) == pytest.approx(0.9, abs=0.04)
