@@ -36,7 +36,7 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing windmap into .venv; this takes a minute or two."
-	@$(call install,-e '.[farm]')
+	@$(call install,-e .)
 	touch $@
 
 .venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/python

@@ -22,7 +22,7 @@ SETTING = "WINDMAP_PROGRAM"
 MENU = "Settings > Options > Processing > Providers > windmap"
 INSTALL = (
     "Install windmap {version} or later in a Python of its own (3.11 or later), by running "
-    '`pip install ".[farm]"` in its source folder. Then name the windmap program under ' + MENU + ", or run "
+    "`pip install .` in its source folder. Then name the windmap program under " + MENU + ", or run "
     "`windmap qgis-plugin -o windmap.zip` and install that zip."
 )
 # QGIS points these at its own Python and libraries, which windmap's would load by mistake.
