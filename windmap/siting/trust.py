@@ -72,4 +72,5 @@ def cautions(level: Level) -> list[str]:
 
 def log_cautions(level: Level) -> None:
     for caution in cautions(level):
-        log.warning(caution)
+        # A height is derived just as a build would make it, so that is no cause for a warning.
+        log.log(logging.INFO if caution == level.derivation else logging.WARNING, caution)

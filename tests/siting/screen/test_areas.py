@@ -205,7 +205,7 @@ def test_a_derived_height_is_screened_and_said(cli, jeju_atlas, tmp_path):
         "-o",
         tmp_path / "a.geojson",
     )
-    assert "derived from 80 m" in result.err
+    assert "derived from 80 m" in result.err and "Warning" not in result.err
     # Jeju island has 1,833 km².
     assert gpd.read_file(tmp_path / "a.geojson")["area_km2"][0] == pytest.approx(1833, rel=0.06)
 
