@@ -16,16 +16,19 @@ import windmap
 
 PAGE = Path(__file__).parents[1] / "docs/api.md"
 WIDTH = 100
-GLUE = "\N{NO-BREAK SPACE}"
-# Users do not import these: one holds a public method's keywords, and the other its result.
-OF_METHODS = ["windmap.siting.screen.filters.Filters", "windmap.atlas.farm.Farm"]
+# Users do not import these: one holds a public method's keywords, and the others are results.
+OF_METHODS = [
+    "windmap.siting.screen.filters.Filters",
+    "windmap.atlas.farm.Farm",
+    "windmap.atlas.shortlist.Shortlist",
+]
 FIELDS_ONLY = {"Filters"}
 INTRODUCTION = """\
 <!-- Written by `make docs`. Change the docstrings, not this page. -->
 # API reference
 
-Every name that `import windmap` offers. [Python](python.md) shows them at work,
-[architecture](architecture.md) describes the datasets, and the [glossary](glossary.md) explains the terms."""
+Every name that `import windmap` offers; `help()` adds each argument's type. [Python](python.md) shows them
+at work, and [architecture](architecture.md#the-data-model) describes the datasets."""
 
 
 def definition(thing: object) -> ast.FunctionDef | ast.ClassDef:
@@ -46,18 +49,15 @@ def annotation(node: ast.expr) -> str:
 
 
 def signature(name: str, function: ast.FunctionDef) -> str:
-    def unbroken(node: ast.expr) -> str:
-        return annotation(node).replace(" ", GLUE)
-
+    """The arguments with their defaults, and the type of the result."""
     arguments = function.args
     arguments.args = [argument for argument in arguments.args if argument.arg not in ("self", "cls")]
     for argument in ast.walk(arguments):
-        if isinstance(argument, ast.arg) and argument.annotation:
-            argument.annotation = ast.Name(unbroken(argument.annotation))
-    returns = f" ->{GLUE}{unbroken(function.returns)}" if function.returns else ""
-    text = f"{name}({ast.unparse(arguments)}){returns}".replace(": ", f":{GLUE}")
-    text = textwrap.fill(text, WIDTH, subsequent_indent="    ", break_long_words=False)
-    return f"```python\n{text.replace(GLUE, ' ')}\n```"
+        if isinstance(argument, ast.arg):
+            argument.annotation = None
+    returns = f" -> {annotation(function.returns)}" if function.returns else ""
+    text = f"{name}({ast.unparse(arguments)}){returns}"
+    return f"```python\n{textwrap.fill(text, WIDTH, subsequent_indent='    ')}\n```"
 
 
 def fields(node: ast.ClassDef) -> Iterator[str]:
