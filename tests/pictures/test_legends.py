@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import ImageColor
 
-from windmap.physics.layers import LAYERS, SUPPORT_LAYERS, Flag
+from windmap.physics.layers import LAYERS, SUPPORT_LAYERS
 from windmap.pictures.legends import land_breaks, legend_of, round_breaks
 from windmap.pictures.sheets import list_sheets
 from windmap.store.manifest import read_manifest
@@ -32,7 +32,7 @@ def test_breaks_for_any_land_rise_and_are_few(middle, spread, windiest):
 @pytest.mark.parametrize("name", ["mwed", "mean_speed"])
 def test_no_two_colours_hold_most_of_koreas_land(korea_atlas, band, name):
     legend = legend_of(name, list_sheets(korea_atlas, read_manifest(korea_atlas)))
-    land = band(korea_atlas / "flags_80m.tif") & Flag.SEA.value == 0
+    land = band(korea_atlas / "support/land.tif") >= 0.5
     counts = np.bincount(np.digitize(band(korea_atlas / f"{name}_80m.tif")[land], legend.breaks))
     assert np.sort(counts)[-2:].sum() < 0.7 * counts.sum()
 

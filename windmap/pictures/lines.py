@@ -20,13 +20,19 @@ _MOST_LINES = 7
 
 
 def flag_cells(sheets: Sequence[Sheet], side: int = _SIDE) -> NDArray[np.uint8]:
-    """An overview of the flags. Where there are none, the roughness tells sea from land."""
+    """An overview of the flags, in which sea is a cell that is mostly water, as in screening.
+
+    In an atlas with no share of land the stored flag tells sea from land, or else the roughness.
+    """
     first = {sheet.name: sheet for sheet in reversed(sheets)}
     flags = np.where(first["roughness"].overview(side) < _SHORE_ROUGHNESS, Flag.SEA.value, 0)
     if "flags" in first:
         stated = first["flags"].overview(side)
         flags = np.where(np.isnan(stated), flags, stated)
-    return flags.astype(np.uint8)
+    flags = flags.astype(np.uint8)
+    if land := first["roughness"].beside("land"):
+        flags[land.overview(side) < 0.5] |= Flag.SEA.value
+    return flags
 
 
 def coastline(flags: NDArray[np.uint8], grid: Grid) -> list[Floats]:

@@ -58,6 +58,10 @@ class Sheet:
     def bands(self) -> int:
         return 13 if self.name in PERIOD_LAYERS else 1
 
+    def beside(self, stack: str) -> "Sheet | None":
+        """A support file of one band of the same atlas, if it has it."""
+        return Sheet(self.folder, self.grid, stack) if (self.folder / layer_file(stack)).is_file() else None
+
     def overview(self, side: int, band: int = 0) -> Cells:
         """A band, shrunk by halves to at most ``side`` cells a side, with NaN for no data."""
         shrink = 2 ** max(0, math.ceil(math.log2(max(self.grid.width, self.grid.height) / side)))

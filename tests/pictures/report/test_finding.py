@@ -154,7 +154,7 @@ def test_a_station_is_called_that_and_the_best_ground_near_it_is_given(page, jej
     cells, speed = Store(atlas).cells, band(atlas / "mean_speed_80m.tif")
     east, north = cells.lon_lat(*np.meshgrid(cells.x, cells.y))
     metres = Geod(ellps="WGS84").inv(east, north, np.full_like(east, lon), np.full_like(east, lat))[2]
-    near = (metres <= 10_000) & (band(atlas / "flags_80m.tif") & 8 == 0)
+    near = (metres <= 10_000) & (band(atlas / "support/land.tif") >= 0.5)
     low, high = re.search(r"Within 10 km.* from ([\d.]+) to ([\d.]+) m/s", page.find("summary").text).groups()
     assert [float(low), float(high)] == pytest.approx([speed[near].min(), speed[near].max()], abs=0.0551)
     page.find("summary").find_element("tag name", "button").click()

@@ -28,7 +28,7 @@ def sentence_of(folder):
 
 
 def test_the_allowance_is_the_interval_of_the_median_cell_on_land_and_at_sea(jeju_atlas, band):
-    land = band(jeju_atlas / "flags_80m.tif") & 8 == 0
+    land = band(jeju_atlas / "support/land.tif") >= 0.5
     error = np.median(band(jeju_atlas / "uncertainty_80m.tif")[land])
     sentence = sentence_of(jeju_atlas)
     assert f"about {np.ceil(100 * np.expm1(1.645 * error)):.0f} % higher or lower" in sentence

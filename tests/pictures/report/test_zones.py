@@ -16,7 +16,7 @@ def wind_inside(folder, polygon, band):
     """The year's speed at 80 m on the land of a polygon in the atlas's CRS, and NaN elsewhere."""
     cells = Store(folder).cells
     inside = shapely.contains_xy(polygon, *np.meshgrid(cells.x, cells.y))
-    land = band(folder / "flags_80m.tif") & 8 == 0
+    land = band(folder / "support/land.tif") >= 0.5
     return np.where(inside & land, band(folder / "mean_speed_80m.tif"), np.nan)
 
 

@@ -7,7 +7,7 @@ LAYER_TITLES = {
     "flags": "Ground and cautions",
     "uncertainty": "Uncertainty of the speed",
 }
-# An atlas stores its limits as they were worded for whoever built it.
+# Atlases of formats 1 and 2 store limits in these words, and the caution of no skill names a flag.
 _PLAIN = {
     r"\b1 measured place\(s\) correct\b": "1 measured place corrects",
     r"\(s\)": "s",
