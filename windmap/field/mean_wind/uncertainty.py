@@ -50,7 +50,8 @@ class Prior:
 def grounds_of(wind: Wind) -> Floats:
     """How far each point is of each of `GROUNDS`. The shares are on the first axis, and add up to 1."""
     hills = 0 if wind.relief is None else np.tanh((wind.relief / parameters.HILL_RELIEF) ** 2)
-    return np.stack([(1 - wind.sea) * (1 - hills), (1 - wind.sea) * hills, wind.sea])
+    sea = wind.sea.clip(0, 1)  # Interpolation can leave it a hair over 1.
+    return np.stack([(1 - sea) * (1 - hills), (1 - sea) * hills, sea])
 
 
 def local_variances(grounds: Floats) -> tuple[Floats, Floats]:
