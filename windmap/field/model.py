@@ -3,7 +3,7 @@
 import logging
 import pkgutil
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from windmap.field.layers import CHUNK, lacking_layers, lazy_layers
 from windmap.field.mean_wind import bundled
 from windmap.field.mean_wind.chain import Chain
 from windmap.field.mean_wind.fitted import FittedWind, Sites
+from windmap.field.mean_wind.measurements.masts import roses_of
 from windmap.field.mean_wind.measurements.survey import Survey
 from windmap.field.mean_wind.roses import StatedRose
 from windmap.field.mean_wind.step import Sources
@@ -98,6 +99,8 @@ def __getattr__(name: str) -> Any:
 def fit(inputs: Inputs, without: Collection[str] = ()) -> Model:
     """Fit the regression and the chain of the mean wind, less the steps named in ``without``."""
     hub, method, grid = inputs.hub, inputs.method, inputs.grid
+    if inputs.measured is not None and not inputs.roses.source:
+        inputs = replace(inputs, roses=roses_of(inputs.measured) or inputs.roses)
     if hub is not None and inputs.bundled_wind and method.keeps_energy:
         hub = bundled.with_buoys(hub)
     elif hub is not None and not inputs.bundled_wind:

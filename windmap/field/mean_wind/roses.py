@@ -50,8 +50,9 @@ class StatedRose(RegionalRose):
 class StationRoses(RegionalRose):
     """The stations' roses, weighted by nearness and by exposure, for which the square of the speed stands."""
 
-    def __init__(self, roses: xr.Dataset) -> None:
-        self.roses, self.source = roses, f"the directions at {roses.sizes['station']} stations"
+    def __init__(self, roses: xr.Dataset, kind: str = "station") -> None:
+        count = roses.sizes["station"]
+        self.roses, self.source = roses, f"the directions at {count} {kind}{'s' * (count > 1)}"
 
     def at(self, points: Points) -> tuple[Floats, Floats]:
         frequency, run = (self.roses[name].mean("half").values for name in ("frequency", "wind_run"))

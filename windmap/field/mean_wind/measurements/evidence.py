@@ -51,7 +51,9 @@ def weigh_evidence(rows: Rows, climate: HubClimate, grounds: Floats, added_error
     table["outlier"] &= ~table.groupby("place")["outlier"].transform("all")
     kept = table.assign(days=rows.days.sum(0), conflict=0.0)[~table["outlier"]]
     places = _means(kept, "place")
-    misses = (kept["residual"] - kept["place"].map(places["residual"])) ** 2 - (2 * kept["noise"]) ** 2
+    # Of n rows, chance alone puts one about √(2 ln n) standard errors off.
+    chance = np.maximum(2 * np.log(kept.groupby("place")["noise"].transform("size")), 4) * kept["noise"] ** 2
+    misses = (kept["residual"] - kept["place"].map(places["residual"])) ** 2 - chance
     places["conflict"] = np.sqrt(misses.mask(kept["metered"], 0).groupby(kept["place"]).max().clip(0))
     # Rows of one place share their error, so more of them shrink it only by covering more time.
     periods = kept.drop_duplicates(["place", "start", "end"]).groupby("place")["days"].sum()

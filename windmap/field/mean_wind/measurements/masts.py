@@ -4,11 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from windmap.field.grid import Points
 from windmap.field.heights import HubClimate, spans_to
 from windmap.field.mean_wind.measurements.rows import Rows
+from windmap.field.mean_wind.roses import StationRoses
 from windmap.field.mean_wind.stations.kriging import matern
 from windmap.field.mean_wind.wind import Wind
 from windmap.neighbours import earth_centred
@@ -104,30 +107,43 @@ def _lessons(
     ends = [height.min(), height.max()] if height.max() >= HUB_HEIGHT else [height.min(), HUB_HEIGHT]
     lessons = {"heights": np.log(np.divide(ends, HUB_HEIGHT)), "shear": _shear(height, misfit, days.sum(0))}
 
-    def stated(columns: list[str]) -> tuple[int, Floats] | None:
+    def stated(columns: list[str]) -> tuple[NDArray[np.intp], Floats]:
+        """The rows that give these columns, one for each period of that level, and their values."""
         values = rows[columns].to_numpy(float)
-        given = np.flatnonzero(np.isfinite(values).all(1))
-        return (row := int(given[off_hub[given].argmin()]), values[row]) if len(given) else None
+        given = np.isfinite(values).all(1)
+        own = np.flatnonzero(given & (off_hub == off_hub[given].min(initial=np.inf)))
+        return own, values[own]
 
     months: Floats = np.zeros(12)
-    if own := stated(MONTH_COLUMNS):
-        row, measured = own
-        months = _seasons(np.log(measured / speed[:, row]), days[:, row], worth)
+    own, measured = stated(MONTH_COLUMNS)
+    if len(own):
+        months = _seasons(np.log(measured.T / speed[:, own]), days[:, own], worth)
     elif (short := (off_hub == off_hub.min()) & ((days > 0).sum(0) < 10)).sum() > 1:
-        covered = days[:, short].sum(1)
-        months = _seasons(days[:, short] @ misfit[short] / np.maximum(covered, 1), covered, worth)
+        months = _seasons(misfit[short], days[:, short], worth)
     if months.any():
         lessons["months"] = months
-    if own := stated(["weibull_k"]):
-        row, (shape,) = own
-        lessons["sigma"] = np.log([_sigma_factor(speed[:, row] * np.exp(months), sigma[:, row], shape)])
-    if own := stated(ROSE_COLUMNS):
-        lessons["rose"] = own[1] / own[1].sum()
+    own, shapes = stated(["weibull_k"])
+    if len(own):
+        factors = [
+            _sigma_factor(speed[:, row] * np.exp(months), sigma[:, row], days[:, row], shape)
+            for row, (shape,) in zip(own, shapes, strict=True)
+        ]
+        # Less than a year tells only its share of the year's shape.
+        covered = days[:, own].sum(0)
+        lessons["sigma"] = np.array([np.log(factors) @ covered / max(covered.sum(), 365)])
+    own, roses = stated(ROSE_COLUMNS)
+    if len(own):
+        time = days[:, own].sum(0) @ roses
+        lessons["rose"] = time / time.sum()
     return lessons
 
 
 def _seasons(misfit: Floats, days: Floats, worth: float) -> Floats:
-    """One year's months are partly that year's weather, so a short record counts less."""
+    """One year's months are partly that year's weather, so a short record counts less.
+
+    ``days`` is (month, row), and ``misfit`` is that or one for each row.
+    """
+    misfit, days = (misfit * days).sum(1) / np.maximum(days.sum(1), 1), days.sum(1)
     years = days / MONTH_DAYS
     return np.asarray((misfit - np.average(misfit, weights=days)) * years / (years + worth))
 
@@ -140,8 +156,22 @@ def _shear(height: Floats, misfit: Floats, days: Floats) -> Floats:
     return np.linalg.solve(design.T * weights @ design + prior, design.T * weights @ misfit)[1:]
 
 
-def _sigma_factor(speed: Floats, sigma: Floats, shape: float) -> float:
-    """The factor on each month's σ with which the year has this Weibull shape."""
+def _sigma_factor(speed: Floats, sigma: Floats, days: Floats, shape: float) -> float:
+    """The factor on each month's σ with which these days of the months have this Weibull shape."""
     factors = np.geomspace(2, 0.4, 80)
-    cubes = mean_of_months(speed[:, None] ** 3 * lognormal.pattern_factor(np.outer(sigma, factors)))
-    return float(np.interp(shape, weibull.from_moments(mean_of_months(speed), cubes)[0], factors))
+    cubes = np.average(speed[:, None] ** 3 * lognormal.pattern_factor(np.outer(sigma, factors)), 0, days)
+    return float(np.interp(shape, weibull.from_moments(np.average(speed, 0, days), cubes)[0], factors))
+
+
+def roses_of(table: pd.DataFrame) -> StationRoses | None:
+    """The masts' roses, for a map that has no other directions. Each mast's highest level stands for it."""
+    rows = table.dropna(subset=[*ROSE_COLUMNS, "mean_speed"])
+    rows = rows[rows["height"] == rows.groupby(["lon", "lat"])["height"].transform("max")]
+    if rows.empty:
+        return None
+    masts = rows.groupby(["lon", "lat"], as_index=False)[[*ROSE_COLUMNS, "mean_speed"]].mean()
+    frequency, dimensions = masts[ROSE_COLUMNS].to_numpy()[:, None], ("station", "half", "sector")
+    run = frequency * masts["mean_speed"].to_numpy().reshape(-1, 1, 1)
+    places = {name: ("station", masts[name].to_numpy()) for name in ("lon", "lat")}
+    roses = xr.Dataset({"frequency": (dimensions, frequency), "wind_run": (dimensions, run)}, places)
+    return StationRoses(roses, "mast")
