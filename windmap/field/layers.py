@@ -54,7 +54,7 @@ _NEEDS = {
 }
 # What each of `STACKS` needs, and how it is had from the wind.
 _STACKS: dict[str, tuple[str, Callable[[Any], Any]]] = {
-    "steps": ("speed", lambda wind: list(wind.trace.values())),
+    "steps": ("trace", lambda wind: list(wind.trace.values())),
     "land": ("shear", lambda wind: wind.ground.land),
     "air_density": ("air_density", lambda wind: np.ones((12, 1, 1), np.float32) * wind.air_density),
     "ground_season": ("ground_season", lambda wind: wind.ground_season),
@@ -161,7 +161,8 @@ def lazy_layers(
     heights = [float(height) for height in heights]
     lacking = lacking_layers(field, turbine)
     names = [name for name in names if name not in lacking]
-    stacks = [name for name, (needed, _) in _STACKS.items() if needed in {"speed", *field.gives}]
+    given = field.gives | ({"trace"} if field.traced else set())
+    stacks = [name for name, (needed, _) in _STACKS.items() if needed in given]
     stacks = [
         name for name in stacks if "uncertainty" in names or name not in ("error_parts", "measured_heights")
     ]

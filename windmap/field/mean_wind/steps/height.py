@@ -40,7 +40,9 @@ class NearGround(Step):
         return sources.hub is not None and sources.level_height >= NEXT_LOWEST
 
     def __call__(self, wind: Wind, points: Points) -> Wind:
-        assert wind.anemometer is not None
+        if wind.anemometer is None:
+            shear = wind.even_shear if wind.shear is None else wind.shear
+            return replace(wind, shear=shear, ground_season=np.ones((12, *wind.sea.shape), np.float32))
         mapped = wind.method.speed(wind.speed, HUB_HEIGHT, LOWEST, wind.roughness)
         mapped = mapped * flow_factor(wind.extra_shear, LOWEST)
         excess = wind.mean(mapped) / wind.mean(wind.anemometer)

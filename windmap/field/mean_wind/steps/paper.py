@@ -48,7 +48,7 @@ class Background(Step):
         if self._level is not None:
             effect = self._effect(points, wind.ground.elevation)
             bands = bands * (effect * self._level.at(points)["level"] / bands.mean(0))
-        if len(bands) == 1:
+        if len(bands) == 1 < len(wind.speed):
             # Scaled at the raster's own height, so that its annual mean comes back exactly.
             year = speed(bands, height, HUB_HEIGHT, wind.roughness)
             months = speed(year * wind.speed / mean_of_months(wind.speed), HUB_HEIGHT, height, wind.roughness)
