@@ -6,7 +6,8 @@ import rasterio
 import xarray as xr
 from rasterio.transform import from_origin
 
-from windmap import InputError, Recipe, build, open_atlas
+from tests.field.made_up import without
+from windmap import InputError, Recipe, build, open_atlas, wind_layers
 from windmap.field.grid import Points
 from windmap.field.model import fit_model
 from windmap.physics.parameters import BIAS_ERRORS, LOCAL_ERRORS, REGIONAL_ERRORS
@@ -102,3 +103,39 @@ def test_hills_that_a_fine_background_holds_are_not_counted_twice(ground, tmp_pa
 def test_the_papers_method_needs_stations(ground):
     with pytest.raises(InputError, match="needs station records"):
         fit_model(Recipe(**ground, method="paper"))
+
+
+def test_without_the_step_a_fine_grid_misses_the_ridges(fine):
+    east = np.arange(EAST + 50.0, EAST + 8000, 100)
+    across = Points.projected(CRS, east, np.full(80, NORTH + 50.0), 100)
+    # The amplitude of the ridges' own wave, which potential flow puts at 11 % at most.
+    whole, coarse = (
+        2 * np.mean(model.wind.at(across).speed[0] / 7 * np.cos(2 * np.pi * (east - EAST) / 1600))
+        for model in (fine, without(fine, "detail"))
+    )
+    assert 0.07 < whole < 0.12 and coarse < whole / 2
+
+
+@pytest.mark.parametrize("place", ["hill", "Taebaek"])
+def test_a_kilometre_is_the_mean_of_its_finer_cells(shared, place):
+    options = {
+        "hill": {
+            "dem": shared / "faults/hill.tif",
+            "wind": shared / "faults/w7_100m.tif",
+            "bounds": (2.95, 24.91, 3.05, 25),
+        },
+        "Taebaek": {
+            "dem": shared / "data/terrain/korea-6s.tif",
+            "bounds": (128.85, 37.1, 129.1, 37.3),
+            "measured": "none",
+        },
+    }[place]
+    coarse, fine = (
+        wind_layers(**options, heights=[80], layers=["mean_speed"], resolution=side)["mean_speed"][0, 0]
+        for side in (1000, 200)
+    )
+    coarse = coarse[1:-1, 1:-1].compute()
+    x, y = ((coarse[axis].values[:, None] + np.arange(-400, 401, 200)).ravel() for axis in "xy")
+    means = fine.sel(x=x, y=y).coarsen(x=5, y=5).mean()
+    np.testing.assert_allclose(coarse, means, rtol=0.02)
+    assert np.ptp(coarse.values) > 0.1 * coarse.mean()
