@@ -7,6 +7,8 @@ import shapely
 from tests.siting.screen.test_ground import layer
 from windmap import InputError
 from windmap.atlas.opened import open_atlas
+from windmap.siting.zones import coverage
+from windmap.store.cells import BLOCK, Cells
 
 CLASSES = [f"class{number}_km2" for number in range(1, 8)]
 
@@ -106,3 +108,13 @@ def test_with_a_turbine_each_zone_holds_what_screen_finds_in_it(drawn, partial):
         expected = atlas.screen(within=zones[zone : zone + 1], **options).loc[0, names]
         assert found.loc[zone, names].tolist() == pytest.approx(expected.tolist(), rel=1e-4)
     assert "buildable_km2" not in atlas.zones(zones)
+
+
+@pytest.mark.parametrize("hole", [(0, 5), (-1, 5), (5, 0), (5, -1), (0, 0), (-1, -1), (-0.5, -0.5)])
+def test_a_hole_of_one_cell_may_touch_the_edge_of_a_block(hole):
+    cells = Cells("EPSG:5179", west=-BLOCK, north=BLOCK, resolution=1, width=2 * BLOCK, height=2 * BLOCK)
+    holed = shapely.box(-10, -10, 10, 10) - shapely.box(*hole, *np.add(hole, 1))
+    polygons, areas = np.array([shapely.box(0, 0, 3, 2), holed]), np.zeros(2)
+    for parts, _, _, shares in coverage(cells, polygons):
+        areas += np.bincount(parts, shares, 2)
+    assert areas == pytest.approx([6, 399])

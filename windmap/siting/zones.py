@@ -23,7 +23,7 @@ from windmap.siting.level import Level
 from windmap.siting.screen.capacity import Capacity
 from windmap.siting.screen.filters import Filters
 from windmap.siting.screen.ground import Ground
-from windmap.siting.shapes import polygons_on_map, read_shapes
+from windmap.siting.shapes import polygons_on_map, read_shapes, single_parts
 from windmap.siting.summary import Summary
 from windmap.store.cells import Cells, Indices
 
@@ -106,11 +106,18 @@ def coverage(cells: Cells, polygons: np.ndarray) -> Iterator[tuple[Indices, Indi
     tree, crs = shapely.STRtree(polygons), CRS(cells.crs).to_wkt()
     for window in cells.blocks():
         bounds = windows.bounds(window, cells.affine)
-        near = tree.query(shapely.box(*bounds))
-        if len(near) == 0:
+        box = shapely.box(*bounds)
+        near = tree.query(box)
+        # Cut to the block, since exactextract crashes on a square hole that touches it from outside.
+        cut, crossing = polygons[near], ~np.isin(near, tree.query(box, "contains"))
+        cut[crossing] = shapely.intersection(shapely.make_valid(cut[crossing]), box)
+        pieces, origins = single_parts(cut)
+        if not (filled := shapely.area(pieces) > 0).any():
             continue
+        kept, order = np.unique(origins[filled], return_inverse=True)
+        near, cut = near[kept], shapely.multipolygons(pieces[filled], indices=order)
         block = NumPyRasterSource(np.zeros((window.height, window.width), np.float32), *bounds, srs_wkt=crs)
-        shapes = gpd.GeoDataFrame(geometry=polygons[near], crs=crs)
+        shapes = gpd.GeoDataFrame(geometry=cut, crs=crs)
         found = exact_extract(block, shapes, ["cell_id", "coverage"], output="pandas")
         rows, columns = np.divmod(np.concatenate(found["cell_id"].tolist()).astype(np.intp), window.width)
         shares = np.concatenate(found["coverage"].tolist()).astype(float)
