@@ -30,7 +30,8 @@ QGIS_VARIABLES = (
     *("PYTHON", "__PYVENV", "GDAL_", "OGR_", "CPL_", "GEOTIFF_", "PROJ_", "QT_", "QT3D_", "QGIS_"),
     *("LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_"),
 )
-SECONDS_TO_TIDY_UP = 5
+# An interrupted build first ends the chunks that it has begun.
+SECONDS_TO_TIDY_UP = 20
 
 
 class Failure(Exception):
