@@ -296,15 +296,12 @@ def asked_bounds(recipe: Recipe) -> Sequence[float] | None:
     """West, south, east and north in degrees, from ``bounds`` or the extent of ``region``."""
     if recipe.region is None:
         return recipe.bounds
-    from windmap.formats.vectors.reading import read_vectors
+    from windmap.siting.shapes import bounds_in_degrees
 
-    lon, lat = (
-        read_vectors(unwrapped(recipe.region), recipe.reading).to_crs(4326).get_coordinates().to_numpy().T
-    )
-    lon = grids.unwrapped(lon, grids.central_longitude(lon))
-    if np.ptp(lon) == 0 or np.ptp(lat) == 0:
+    west, south, east, north = bounds_in_degrees(unwrapped(recipe.region), recipe.reading)
+    if west == east or south == north:
         raise InputError(f"{recipe.region} encloses no area. Give --region a file of polygons.")
-    return lon.min(), lat.min(), lon.max(), lat.max()
+    return west, south, east, north
 
 
 def _asked_grid(recipe: Recipe) -> Grid | None:

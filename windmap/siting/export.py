@@ -12,7 +12,7 @@ from pyproj import CRS
 from rasterio.windows import Window
 
 from windmap.errors import InputError
-from windmap.field.grid import central_longitude, grid_for_bounds, unwrapped
+from windmap.field.grid import grid_for_bounds
 from windmap.formats import wasp
 from windmap.formats.output import StrPath, refuse_to_replace_inputs, replacing, write_text
 from windmap.formats.rasters.cf import Variable, write_cf
@@ -85,13 +85,7 @@ def _in_degrees(bounds: Any) -> Sequence[float] | None:
             return [float(side) for side in bounds.split(",")]
         except ValueError as error:
             raise InputError(f"--bounds takes west,south,east,north in degrees, not {bounds!r}.") from error
-    if hasattr(bounds, "bounds"):
-        from windmap.formats.vectors.reading import read_vectors
-
-        lon, lat = read_vectors(bounds).to_crs(4326).get_coordinates().to_numpy().T
-        lon = unwrapped(lon, central_longitude(lon))
-        return lon.min(), lat.min(), lon.max(), lat.max()
-    return bounds
+    return shapes.bounds_in_degrees(bounds) if hasattr(bounds, "bounds") else bounds
 
 
 def _area_window(cells: Cells, bounds: Sequence[float] | None) -> Window:

@@ -11,7 +11,7 @@ from rasterio.windows import Window
 from scipy import ndimage
 
 from windmap.errors import InputError
-from windmap.field.grid import Bounds, Floats
+from windmap.field.grid import Bounds, Floats, central_longitude, unwrapped
 from windmap.formats.objects import VectorSource, is_path, name_of
 from windmap.formats.options import ReadOptions
 from windmap.formats.vectors.reading import read_vectors
@@ -22,6 +22,13 @@ LONGEST_EDGE = 250
 POLYGON = 2
 STRETCH_NODES = 17
 FEATURES = (gpd.GeoDataFrame, gpd.GeoSeries, shapely.Geometry)
+
+
+def bounds_in_degrees(source: VectorSource, options: ReadOptions | None = None) -> Bounds:
+    """West, south, east and north of the features, with no jump at the date line."""
+    lon, lat = read_vectors(source, options).to_crs(4326).get_coordinates().to_numpy().T
+    lon = unwrapped(lon, central_longitude(lon))
+    return lon.min(), lat.min(), lon.max(), lat.max()
 
 
 def read_shapes(source: VectorSource, options: ReadOptions | None = None) -> gpd.GeoDataFrame:

@@ -102,7 +102,7 @@ def read_points(
     placed = np.isfinite(points.x + points.y)
     if not placed.any():
         return points
-    system = with_datum(label, points.crs, np.median(points.x[placed]), np.median(points.y[placed]))
+    system = with_datum(label, points.crs, *np.median([points.x[placed], points.y[placed]], axis=1))
     if isinstance(points.table, gpd.GeoDataFrame):
         points = replace(points, table=points.table.set_crs(system, allow_override=True))
     return replace(points, crs=system)
