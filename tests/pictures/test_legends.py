@@ -45,7 +45,7 @@ def test_the_papers_method_keeps_the_papers_classes(jeju_atlas):
 # Flags and directions have no order, and two layers need a turbine or finer elevation.
 @pytest.mark.parametrize(
     "name",
-    sorted({*LAYERS, *SUPPORT_LAYERS} - {"flags", "prevailing_direction", "best_speed", "capacity_factor"}),
+    sorted({*LAYERS, *SUPPORT_LAYERS} - {"flags", "prevailing_direction", "capacity_factor"}),
 )
 def test_classes_can_be_ordered_without_colour_vision(jeju_atlas, name):
     legend = legend_of(name, list_sheets(jeju_atlas, read_manifest(jeju_atlas)))

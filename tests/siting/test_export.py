@@ -147,8 +147,9 @@ def test_the_command_agrees_with_site_on_a_built_atlas(cli, jeju_atlas, tmp_path
         assert windkit.mean_wind_speed(climate).item() == pytest.approx(year["mean_speed"], rel=0.003)
         # A .wrg's sectors are turned by the grid's 0.4°.
         assert climate["wdfreq"].squeeze().values == pytest.approx(frequency, abs=0.004)
-        # The air at the site is up to 2 % thinner than windkit's.
-        assert windkit.mean_power_density(climate).item() == pytest.approx(1.012 * year["mwed"], rel=0.012)
+        # These files hold no air, so windkit takes the standard density.
+        standard = 1.225 / 2 * np.exp(3 * year["mu"] + 4.5 * year["sigma"] ** 2)
+        assert windkit.mean_power_density(climate).item() == pytest.approx(standard, rel=0.006)
     with xr.open_dataset(tmp_path / "a.nc") as file:
         assert file["mwed"].item() == pytest.approx(year["mwed"], rel=1e-5)
         assert "Korea Meteorological Administration" in file.acknowledgement

@@ -27,4 +27,6 @@ def test_the_name_means_land_unless_the_sea_is_asked_for(jeju_atlas, partial):
     atlas = open_atlas(jeju_atlas)
     land = atlas.screen(within="South Korea", partial=partial)
     assert land["area_km2"].sum() == pytest.approx(1850, rel=0.04)
-    assert atlas.screen(within="South Korea", surface="sea", partial=partial)["land_share"].max() == 0
+    sea = atlas.screen(within="South Korea", surface="sea", partial=partial)
+    # The only land in it is the lesser part of cells along the island's 250 km of coast.
+    assert (sea["land_share"] * sea["area_km2"]).sum() < 250 / 4

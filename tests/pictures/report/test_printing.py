@@ -17,8 +17,9 @@ A4, LETTER = (8.27, 11.69), (8.5, 11)
 
 
 def largest_shape(pixels, colour):
-    """The rows and columns that the widest patch of a colour spans."""
-    patches = ndimage.find_objects(ndimage.label(np.abs(pixels - colour).max(-1) < 40)[0])
+    """The rows and columns that the widest patch of a colour spans, without thin lines like the coast."""
+    thick = ndimage.binary_opening(np.abs(pixels - colour).max(-1) < 40, np.ones((3, 3)))
+    patches = ndimage.find_objects(ndimage.label(thick)[0])
     return max(patches, key=lambda patch: patch[1].stop - patch[1].start)
 
 

@@ -41,7 +41,7 @@ def other_heights(tmp_path_factory):
 def test_json_holds_what_gdal_reads_at_the_point(cli, jeju_atlas):
     answer = json.loads(cli("site", jeju_atlas, *POINT, "--height", 50, "--json").out)
     point = Transformer.from_crs(4326, 5179, always_xy=True).transform(126.53, 33.36)
-    for name in LAYERS.keys() - {"best_speed", "capacity_factor"}:
+    for name in LAYERS.keys() - {"capacity_factor"}:
         with rasterio.open(jeju_atlas / f"{name}_50m.tif") as file:
             ours = periods(answer, name) if name in PERIOD_LAYERS else [answer["annual"][name]]
             assert ours == pytest.approx(next(file.sample([point])), rel=1e-5)

@@ -33,7 +33,7 @@ def test_points_equal_single_answers(jeju_atlas):
     points = pd.DataFrame(
         {"lat": random.uniform(33.1, 33.7, 6), "lon": random.uniform(126, 127.1, 6)}, [*"abcdea"]
     )
-    layers = [name for name in LAYERS if name not in ("best_speed", "capacity_factor")]
+    layers = [name for name in LAYERS if name != "capacity_factor"]
     assert list(atlas.sites(points).columns) == ["lat", "lon", *layers, "status", "geometry"]
     for row in atlas.sites(points, height=120, turbine="V82", details=True).itertuples():
         one = atlas.site(row.lat, row.lon, height=120, turbine="V82")
