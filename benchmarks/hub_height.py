@@ -93,7 +93,7 @@ def korea() -> pd.DataFrame:
 
 
 def provinces() -> pd.DataFrame:
-    """The map at a sample of each province's turbines, beside its whole fleet's meter from March to November 2023.
+    """The map at a sample of each province's turbines, beside its fleet's meter, March to November 2023.
 
     The fleet's turbines are not known, so they are taken as the usual ones.
     """

@@ -4,6 +4,8 @@ Prints what each step gains, the fit of `parameters.HILL_GAIN` with regions left
 other farms' meters as measurements. The map is made only at the turbines.
 """
 
+import argparse
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from unittest import mock
@@ -105,7 +107,7 @@ def _sampled(table: pd.DataFrame) -> pd.Series:
 
 
 def _ground(model: Model, cells: Points) -> dict[str, np.ndarray]:
-    """What the kinds of ground are told by: the elevation under a Gaussian of five 30″ pixels, and z₀."""
+    """What tells the kinds of ground: the elevation under a Gaussian of five 30″ pixels, and z₀."""
     terrain = model.wind.sources.terrain
 
     def make(nodes):
@@ -120,7 +122,7 @@ def _ground(model: Model, cells: Points) -> dict[str, np.ndarray]:
 
 
 def scores(farms: pd.DataFrame) -> pd.DataFrame:
-    """The median error with its sign, and without, in per cent. ``inside`` is the share in the 90 % interval."""
+    """The median error in per cent, with its sign and without. ``inside`` are in the 90 % interval."""
     farms = farms.reindex(columns=[*dict.fromkeys([*farms, "low", "high"])])
     farms = farms.assign(error=100 * (farms["predicted"] / farms["measured"] - 1))
     farms["inside"] = 100 * farms["measured"].between(farms["low"], farms["high"]).where(farms["low"].notna())
@@ -144,7 +146,7 @@ def by_gain(regions: list[Region], gains: np.ndarray) -> tuple[pd.DataFrame, np.
 
 
 def fit_gain(regions: list[Region]) -> tuple[dict[str, float], pd.DataFrame]:
-    """The gain by all farms and by each country's, and each farm predicted without its region and its country.
+    """The gain by all farms and by each country, and the scores without a farm's region or its country.
 
     The loss is the absolute error of ln yield. The parts of one complex share their weight.
     """
@@ -255,6 +257,8 @@ def main() -> None:
         print(f"{title}\n{table.round(1).to_string()}\n", flush=True)
 
     show("With no measurements", scores(pd.concat(region.predict() for region in regions)))
+    exposure = [r.model.wind.sources.cache["exposure"].at(r.cells)["exposure"] for r in regions[:2]]
+    print("Exposure at turbines:", np.percentile(np.concatenate(exposure), [50, 99, 99.9, 100]))
     fitted, left_out = fit_gain(regions[:2])
     show(f"The hills' gain: { {name: round(float(gain), 3) for name, gain in fitted.items()} }", left_out)
     show("Each step left out", steps(regions))

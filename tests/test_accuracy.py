@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import accuracy, flow, hub_height
+from benchmarks import accuracy, flow, hub_height, meters
 from windmap import Recipe, validate
 from windmap.physics.lognormal import WITHIN_DAY_SPEED
 
@@ -35,30 +35,73 @@ def test_cross_validation_beats_idw_and_pykrige():
     assert 0.85 <= scores.loc["windmap", "coverage"] <= 0.95
 
 
-def test_buoys_left_out_of_the_fit():
-    errors = accuracy.buoys().abs()
-    assert len(errors) == 6
-    # 22183 and 22191 are known misses, stated in docs/validation.md.
-    assert (errors["seasons error"] < 0.15).all() and (errors["pattern error"].drop("22183") < 0.15).all()
-    assert (errors["mean error"].drop(["22183", "22191"]) < 0.12).all() and errors["mean error"].max() < 0.18
+def known_miss(what):
+    """The target stands, and docs/validation.md lists the miss. Reaching it fails too, so that the list is kept."""
+    return pytest.mark.xfail(reason=f"a known miss: {what}", strict=True, raises=AssertionError)
+
+
+@pytest.fixture(scope="module")
+def buoys(shared):
+    return accuracy.buoys().abs()
+
+
+def test_buoys_left_out_of_the_fit(buoys):
+    assert len(buoys) == 6 and (buoys["seasons error"] < 0.15).all()
+    # 22191's anemometer is of unknown height, and 22183 has a test of its own.
+    assert (buoys["pattern error"].drop("22183") < 0.15).all()
+    assert (buoys["mean error"].drop(["22183", "22191"]) < 0.12).all() and buoys["mean error"].max() < 0.18
+
+
+@known_miss("buoy 22183, among islands")
+def test_the_buoy_among_islands(buoys):
+    assert buoys.loc["22183", "mean error"] < 0.12 and buoys.loc["22183", "pattern error"] < 0.15
 
 
 def test_real_turbines_stand_on_windy_cells(korea_atlas):
     figures = accuracy.turbines(korea_atlas)
-    assert figures["auc"] >= 0.9 and 6 <= figures["median"] <= 8
+    assert figures["auc"] >= 0.92 and 6 <= figures["median"] <= 8
+
+
+@known_miss("the AUC by best ground")
+def test_real_turbines_stand_on_the_best_ground(korea_atlas):
+    assert accuracy.turbines(korea_atlas, "best_speed")["auc"] >= 0.92
 
 
 def test_the_papers_three_findings(korea_atlas):
     mwed = accuracy.findings(korea_atlas)
-    assert mwed["Taebaek above 1000 m"] > 1.5 * mwed["land"]
+    assert mwed["Taebaek above 1000 m"] > 2 * mwed["land"]
     assert min(mwed["south-west sea"], mwed["sea off Jeju"]) > 1.2 * mwed["sea off Incheon"]
     assert mwed["all in February"] > mwed["all"]
 
 
+@known_miss("Jeju's forested slopes are calmer than its shore")
+def test_jejus_slopes_have_no_dip(korea_atlas):
+    shore, *slopes, summit = accuracy.jeju(korea_atlas).values()
+    assert min(slopes) > 0.95 * shore and summit > max(slopes)
+
+
 def test_koreas_measured_speeds_before_and_after_the_correction():
     errors = hub_height.korea().query("measured > 1").groupby("name").last()
-    assert len(errors) == 3 and errors["flow"].abs().mean() <= 0.08
+    assert len(errors) == 3 and errors["chain"].abs().mean() <= 0.08
     assert abs(errors.loc["Handong", "measurements"]) <= 0.05 and errors["inside"].all()
+
+
+def test_koreas_seasons_are_those_of_its_meters():
+    seasons = hub_height.seasons()
+    assert (seasons["map"] / seasons["metered"] - 1).abs().mean() <= 0.2
+    assert (seasons.loc[["Seongsan", "Jeju"], "month's error"] <= 0.15).all()
+    assert hub_height.seasons("seasons").loc["Seongsan", "month's error"] > 0.15
+
+
+@pytest.mark.parametrize(
+    ("region", "bounds", "ground", "limit"),
+    [("US", (-76, 42, -67, 47), "forested ridges", 10), ("Brazil", (-44, -15, -40, -9), "hills", 12)],
+)
+def test_farms_on_ridges_need_the_hills(region, bounds, ground, limit):
+    farms = meters.Region.named(region, bounds)
+    with_hills, without = (meters.scores(farms.predict(*left)).loc[region, ground] for left in ((), ("hills",)))
+    assert with_hills["farms"] >= 8 and with_hills["inside"] >= 80
+    assert with_hills["error"] < without["error"] - limit and abs(with_hills["bias"]) < abs(without["bias"]) - limit
 
 
 def test_danish_turbines_left_out():

@@ -48,8 +48,8 @@ EXPOSURE_DISTANCE: Annotated[float, "m", "chosen on metered farms in the US and 
 EXPOSURE_BLUR: Annotated[float, "m", "chosen on metered farms in the US and Brazil"] = 3000
 SPREAD_BLUR: Annotated[float, "m", "chosen on metered farms in the US and Brazil"] = 8000
 LEAST_SPREAD: Annotated[float, "m", "chosen on metered farms in the US and Brazil"] = 50
-GREATEST_EXPOSURE: Annotated[float, "1", "about the greatest at a metered farm"] = 1.6
-"""Exposure levels off here, so that a lone peak is not taken beyond what the meters show."""
+GREATEST_EXPOSURE: Annotated[float, "1", "about the greatest at a metered farm"] = 2
+"""Exposure is held here, so that a lone peak is not taken beyond what the meters show."""
 RELIEF_BLUR: Annotated[float, "m", _ASSUMED] = 4000
 HILL_GAIN_BY_HEIGHT: Annotated[tuple[float, ...], "1", "Jackson and Hunt's flow over a hill 10 km wide"] = (
     1.4,

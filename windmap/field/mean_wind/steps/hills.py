@@ -74,12 +74,12 @@ def _tile(sources: Sources, nodes: Mesh) -> Bands:
     above = (above + np.roll(above, SECTORS // 2, 0)) / 2
     scale = trust * ground.land / (spread(height, parameters.SPREAD_BLUR / STEP) + parameters.LEAST_SPREAD)
     exposure = above * scale
-    exposure /= np.sqrt(np.sqrt(1 + (exposure / parameters.GREATEST_EXPOSURE) ** 4))
     bands = {"exposure": exposure.mean(0), "land": ground.land}
     if sources.roses.source:
         rose = sources.rose_at(nodes, "wind_run", "north")
         bands["by_sector"] = veered(exposure, -rose["north"])
         bands["exposure"] = (rose["wind_run"] * bands["by_sector"]).sum(0)
+    bands["exposure"] = bands["exposure"].clip(-parameters.GREATEST_EXPOSURE, parameters.GREATEST_EXPOSURE)
     if sources.grid_is_fine:
         bands["exposure"] = sharpened(bands["exposure"])
     cell = (surface.dem or surface.world_dem).cell_size
