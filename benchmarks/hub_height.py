@@ -120,7 +120,7 @@ def provinces() -> pd.DataFrame:
 
 
 def seasons(*without: str) -> pd.DataFrame:
-    """Output in December to February over June to August, and the mean error of a month's share of the year."""
+    """Output in December to February over June to August, and the mean error of a month's share."""
     model, rows = fit(gather(Recipe()), without), {}
     for name, (file, lat, lon) in HOURLY_METERS.items():
         hours = pd.read_csv(DATA / "output" / file, index_col=0, parse_dates=True).sum(axis=1)

@@ -74,9 +74,9 @@ class Wind:
             return None
         gale = np.float32(parameters.WINDIEST_MONTH)
         least = [self.method.exponent(gale, *span, self.roughness) for span in pairwise(PROFILE_HEIGHTS)]
-        return np.maximum(
-            self.shear - self.even_shear, parameters.LEAST_EXPONENT - np.stack(least, dtype=np.float32)
-        )
+        # Over open water the profile is never flatter than the neutral one.
+        lowest = (parameters.LEAST_EXPONENT - np.stack(least, dtype=np.float32)) * self.ground.land
+        return np.maximum(self.shear - self.even_shear, lowest)
 
     def mean(self, monthly: Floats) -> Floats:
         """The mean over this wind's months, weighted by their days."""

@@ -72,7 +72,9 @@ def _tile(sources: Sources, nodes: Mesh) -> Bands:
     above = np.stack([height - upwind(around, direction, cells) for direction in LATTICE_DIRECTIONS])
     # A crest drops away on both sides, and an even slope gains nothing.
     above = (above + np.roll(above, SECTORS // 2, 0)) / 2
-    scale = trust * ground.land / (spread(height, parameters.SPREAD_BLUR / STEP) + parameters.LEAST_SPREAD)
+    # Air goes round a small island rather than over it.
+    ashore = ground.land * smoothed(ground.land, parameters.EXPOSURE_BLUR / STEP)
+    scale = trust * ashore / (spread(height, parameters.SPREAD_BLUR / STEP) + parameters.LEAST_SPREAD)
     exposure = above * scale
     bands = {"exposure": exposure.mean(0), "land": ground.land}
     if sources.roses.source:
