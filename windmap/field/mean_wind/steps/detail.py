@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from windmap.field.grid import Mesh, Points
 from windmap.field.heights import PROFILE_HEIGHTS, between_heights
-from windmap.field.lattice import MOST_SAMPLES, Bands, Lattice, smoothed
+from windmap.field.lattice import MOST_SAMPLES, Bands, Lattice, between_nodes, sharpened, smoothed
 from windmap.field.mean_wind.roses import LATTICE_DIRECTIONS
 from windmap.field.mean_wind.step import FINER, Sources, Step
 from windmap.field.mean_wind.wind import Wind
@@ -82,12 +82,12 @@ def _tile(sources: Sources, nodes: Mesh) -> Bands:
     ratio, turning, steep = _by_direction(surface, ground, step)
     rose = sources.rose_at(nodes, "wind_run", "north")
     profile = np.einsum("s...,sh...->h...", veered(rose["wind_run"], rose["north"]), ratio)
-    bands = {"profile": profile / _as_coarse_map(profile, STEP / step), "ruggedness": steep}
+    bands = {"profile": profile / _as_coarse_map(profile, nodes), "ruggedness": steep}
     if sources.level_is_fine:
         bands["unresolved"] = profile / _blurred(profile, sources.level_cell / step)
     if sources.roses.source:
         by_sector = veered(ratio[:, HUB], -rose["north"])
-        bands["by_sector"] = by_sector / _as_coarse_map(by_sector, STEP / step)
+        bands["by_sector"] = by_sector / _as_coarse_map(by_sector, nodes)
         bands["turning"] = veered(turning, -rose["north"])
     return bands
 
@@ -117,10 +117,17 @@ def _by_direction(surface: Surface, ground: Ground, step: float) -> tuple[Floats
     return ratio, turning, ruggedness(hills.elevation, step, max(step, cell)) * trust
 
 
-def _as_coarse_map(values: Floats, nodes: float) -> Floats:
-    """All that cells this many nodes wide can show. The second blur restores peaks that the first cut."""
-    blurred = _blurred(values, nodes)
-    return blurred * _blurred(values / blurred, nodes)
+def _as_coarse_map(values: Floats, nodes: Mesh) -> Floats:
+    """As the steps before show it: means of the lattice's own kilometres, interpolated again."""
+
+    def kilometres(axis: Floats) -> tuple[Floats, Floats]:
+        centres = (np.arange(np.ceil(axis[0] / STEP), axis[-1] // STEP) + 0.5) * STEP
+        inside = np.clip((STEP / 2 - np.abs(axis - centres[:, None])) / nodes.footprint + 0.5, 0, 1)
+        weights = (inside / inside.sum(1)[:, None]).astype(np.float32)
+        return weights, np.clip((axis - centres[0]) / STEP, 0, len(centres) - 1)
+
+    (down, rows), (across, columns) = kilometres(nodes.north), kilometres(nodes.east)
+    return np.exp(between_nodes(sharpened(np.log(down @ values @ across.T)), rows, columns))
 
 
 def _blurred(values: Floats, nodes: float) -> Floats:
