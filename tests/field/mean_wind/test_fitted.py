@@ -117,7 +117,11 @@ def test_flags_mark_distance_and_the_end_of_the_elevation_file(hilly, tmp_path):
 def test_a_city_is_not_the_windiest_place_in_the_netherlands(shared):
     knmi = shared / "data/knmi"
     layers = wind_layers(
-        records=knmi.glob("*.zip"), stations=knmi / "stations.csv", years="2015", heights=[80]
+        records=knmi.glob("*.zip"),
+        stations=knmi / "stations.csv",
+        years="2015",
+        heights=[80],
+        bounds=(4.25, 52.3, 4.95, 52.55),
     )
     at = Points.geographic(layers.rio.crs.to_string(), [4.9, 4.3], [52.36, 52.5], 0)
     amsterdam, north_sea = (

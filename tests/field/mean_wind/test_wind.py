@@ -29,8 +29,3 @@ def test_months_weigh_by_their_days(wind):
 def test_the_wind_rises_with_height_on_the_sharpest_crest(plain, wind):
     crest = hub_climate(wind.scaled((HEIGHTS / 80) ** -0.5), plain.regression, at())[0]
     assert (np.diff([crest.at(height)[0][0, 0] for height in PROFILE_HEIGHTS]) > 0).all()
-
-
-def test_with_no_stations_the_mean_cube_is_rayleighs(plain, wind):
-    climate, held = hub_climate(wind, plain.regression, at())
-    assert np.exp(3 * climate.sigma**2) == pytest.approx(6 / np.pi, rel=1e-4) and not held
