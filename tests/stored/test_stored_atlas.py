@@ -17,7 +17,7 @@ def unpack(version, folder):
         archive.extractall(folder, filter="data")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_it_answers_screens_and_reports(version, tmp_path):
     unpack(version, tmp_path)
     atlas, place = (
@@ -36,7 +36,7 @@ def test_it_answers_screens_and_reports(version, tmp_path):
     assert "Global Wind Atlas" in write_report(tmp_path).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_only_format_1_asks_for_a_rebuild_to_get_a_rose(version, cli, tmp_path):
     unpack(version, tmp_path)
     place = ["--lat", 33.556, "--lon", 126.82]
@@ -45,3 +45,11 @@ def test_only_format_1_asks_for_a_rebuild_to_get_a_rose(version, cli, tmp_path):
         assert outcome.code == 0 and ("Rebuild" in outcome.out + outcome.err) == (version == 1)
     rose = open_atlas(tmp_path).site(33.556, 126.82)["rose"]
     assert rose is None if version == 1 else sum(rose["frequency"]) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_formats_before_3_ask_for_a_rebuild_to_explain_a_speed(version, cli, tmp_path):
+    unpack(version, tmp_path)
+    outcome = cli("site", tmp_path, "--lat", 33.556, "--lon", 126.82, "--explain")
+    said = (outcome.out + outcome.err).lower()
+    assert ("rebuild" in said, "hub height  " in said) == (version < 3, version == 3)
