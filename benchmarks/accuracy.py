@@ -29,7 +29,7 @@ from windmap.formats.rasters.elevation import open_elevation
 from windmap.formats.records.mast import read_columns
 from windmap.formats.turbines.library import read_turbine, turbine_names
 from windmap.physics import lognormal, scores, shear
-from windmap.physics.layers import period_layers
+from windmap.physics.layers import Flag, period_layers
 from windmap.physics.methods import METHODS
 from windmap.physics.turbine import STANDARD_DENSITY, capacity_factor
 from windmap.stations.climate.monthly import station_climate
@@ -166,12 +166,10 @@ def turbines(atlas: Path, layer: str = "mean_speed") -> dict[str, float]:
     built[_cells(file, table["경도(lon)"], table["위도(lat)"])] = True
     chosen, others = bands[0][built], bands[0][land & ~built]
     auc = mannwhitneyu(chosen, others).statistic / chosen.size / others.size
-    with rasterio.open(atlas / "support" / "elevation.tif") as support:
-        excess = (
-            lognormal.air_density(support.read(1)[built]) / lognormal.air_density(_places(file)[1][built]) - 1
-        )
+    with rasterio.open(atlas / "flags_80m.tif") as flags:
+        at_sea = flags.read(1)[_cells(file, table["경도(lon)"], table["위도(lat)"])] & Flag.SEA > 0
     figures = {"cells": chosen.size, "auc": auc, "median": np.median(chosen), "other land": np.median(others)}
-    return figures | {"median excess of air density": np.median(excess), "largest": excess.max()}
+    return figures | {"turbines": len(table), "flagged as sea": at_sea.sum()}
 
 
 def findings(atlas: Path) -> dict[str, float]:
@@ -261,7 +259,7 @@ def main() -> None:
     print(buoys().round(3).to_string())
     with tempfile.TemporaryDirectory() as folder:
         atlas = build(Path(folder, "korea"))
-        for layer in ("mean_speed", "mwed"):
+        for layer in ("mean_speed", "best_speed", "mwed"):
             show(f"Turbines, {layer}", turbines(atlas, layer))
         show("MWED", findings(atlas))
         show("Jeju, mean speed by elevation", jeju(atlas))
