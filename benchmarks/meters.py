@@ -229,7 +229,7 @@ def best_ground() -> pd.DataFrame:
 
 
 def plot(regions: list[Region], path: Path) -> None:
-    figure = Figure((11, 5.6), layout="constrained")
+    figure = Figure((11, 6), layout="constrained")
     colours = {"plains": "#9aa5b1", "sea": "#2b7bba", "hills": "#e08214", "forested ridges": "#1b7837"}
     cases = {"The background alone": ("roughness", "hills", "detail"), "windmap, with no measurements": ()}
     for axes, (title, without) in zip(figure.subplots(1, 2, sharey=True), cases.items(), strict=True):

@@ -38,6 +38,7 @@ UNMEASURED = (
     "No measurement at hub height corrects this map, so its intervals rest on errors seen elsewhere. "
     "Masts or metered turbines would narrow them."
 )
+KOREAN_METERS = "Korean farms have metered less than this map gives, mostly by 5 to 20 %."
 FEW_PLACES = 10
 LIMITS = (
     "A cell is an average. A crest or a cape in it can be far windier; wakes and obstacles are not modelled.",
@@ -115,6 +116,8 @@ def _limits(model: Model) -> list[str]:
     """The first is about the intervals, and `site` prints it with them."""
     inputs = model.inputs
     first = _evidence_limit(model) if inputs.method.uses_flow else PAPER_INTERVALS
+    if inputs.bundled_wind and inputs.method.uses_flow:
+        first += f" {KOREAN_METERS}"
     if model.sites and (count := inputs.records["stations"]) <= FEW_STATIONS:
         first += f" Only {count} stations were used. {FEW}"
     if assumed := model.wind.describe().get("assumptions"):
