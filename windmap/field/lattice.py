@@ -27,6 +27,8 @@ BEST_PERCENTILE = 90
 
 def smoothed(values: Floats, nodes: float) -> Floats:
     """A Gaussian mean over the last two axes, with this standard deviation in nodes."""
+    if values.min() == values.max():  # As the share of land is, far from any shore.
+        return values
     return ndimage.gaussian_filter(values, nodes, truncate=FILTER_REACH, axes=(-2, -1), mode="nearest")
 
 
@@ -190,8 +192,10 @@ def between_nodes(values: NDArray[Any], rows: Floats, columns: Floats) -> Floats
 def _along(values: NDArray[Any], position: Floats, axis: int) -> Floats:
     before = position.astype(np.intp)
     if (before == position).all():
-        if len(steps := np.unique(np.diff(before))) == 1 and steps[0]:
-            run = slice(before[0], before[-1] + steps[0] if before[-1] + steps[0] >= 0 else None, steps[0])
+        first, last = int(before[0]), int(before[-1])
+        step = 1 if last >= first else -1
+        if abs(last - first) == len(before) - 1 and (position[1:] - position[:-1] == step).all():
+            run = slice(first, last + step if last + step >= 0 else None, step)
             return values[..., run] if axis == -1 else values[..., run, :]
         return values.take(before, axis)
     before = np.minimum(before, values.shape[axis] - 2)

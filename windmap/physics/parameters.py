@@ -50,6 +50,8 @@ SPREAD_BLUR: Annotated[float, "m", "chosen on metered farms in the US and Brazil
 LEAST_SPREAD: Annotated[float, "m", "chosen on metered farms in the US and Brazil"] = 50
 GREATEST_EXPOSURE: Annotated[float, "1", "about the greatest at a metered farm"] = 2
 """Exposure is held here, so that a lone peak is not taken beyond what the meters show."""
+INLAND_BLUR: Annotated[float, "m", "assumed: the metered ridges lie inland"] = 8000
+"""The gain fades with the square of the share of land within this distance."""
 RELIEF_BLUR: Annotated[float, "m", _ASSUMED] = 4000
 HILL_GAIN_BY_HEIGHT: Annotated[tuple[float, ...], "1", "Jackson and Hunt's flow over a hill 10 km wide"] = (
     1.4,

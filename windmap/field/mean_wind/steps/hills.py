@@ -69,23 +69,23 @@ def _tile(sources: Sources, nodes: Mesh) -> Bands:
     ground, surface = sources.terrain.ground(nodes), sources.terrain.surface
     height, trust = ground.elevation, trust_in(ground)
     around, cells = smoothed(height, parameters.EXPOSURE_BLUR / STEP), parameters.EXPOSURE_DISTANCE / STEP
-    above = np.stack([height - upwind(around, direction, cells) for direction in LATTICE_DIRECTIONS])
+    beside = np.stack([upwind(around, direction, cells) for direction in LATTICE_DIRECTIONS])
     # A crest drops away on both sides, and an even slope gains nothing.
-    above = (above + np.roll(above, SECTORS // 2, 0)) / 2
-    # Air goes round a small island rather than over it.
-    ashore = ground.land * smoothed(ground.land, parameters.EXPOSURE_BLUR / STEP)
+    across = height - (beside[: SECTORS // 2] + beside[SECTORS // 2 :]) / 2
+    above = across.mean(0)
+    # A ridge gains by rising out of air that the land has slowed. Air from the sea is fast already.
+    ashore = ground.land * smoothed(ground.land, parameters.INLAND_BLUR / STEP) ** 2
     scale = trust * ashore / (spread(height, parameters.SPREAD_BLUR / STEP) + parameters.LEAST_SPREAD)
-    exposure = above * scale
-    bands = {"exposure": exposure.mean(0), "land": ground.land}
+    bands = {"exposure": above * scale, "land": ground.land}
     if sources.roses.source:
         rose = sources.rose_at(nodes, "wind_run", "north")
-        bands["by_sector"] = veered(exposure, -rose["north"])
+        bands["by_sector"] = veered(np.concatenate([across * scale] * 2), -rose["north"])
         bands["exposure"] = (rose["wind_run"] * bands["by_sector"]).sum(0)
     bands["exposure"] = bands["exposure"].clip(-parameters.GREATEST_EXPOSURE, parameters.GREATEST_EXPOSURE)
     if sources.grid_is_fine:
         bands["exposure"] = sharpened(bands["exposure"])
     cell = (surface.dem or surface.world_dem).cell_size
     return bands | {
-        "relief": np.sqrt(smoothed(above.mean(0) ** 2, parameters.RELIEF_BLUR / STEP)),
+        "relief": np.sqrt(smoothed(above**2, parameters.RELIEF_BLUR / STEP)),
         "ruggedness": ruggedness(height, STEP, max(STEP, cell)) * trust,
     }

@@ -1,6 +1,7 @@
 """What the ground upwind does to the wind: fields, forest, towns and the sea, at 1 km."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -60,24 +61,27 @@ class Roughness(Step):
 def _tile(sources: Sources, nodes: Mesh) -> Bands:
     """``profile`` and ``by_sector`` are speeds over the geostrophic wind, by height and at 80 m."""
     ground, bands = sources.terrain.ground(nodes), {}
-    roughness, land = Fetch(ground.flow_log_roughness, STEP), Fetch(ground.land, STEP)
     rose = sources.rose_at(nodes, "wind_run", "north") if sources.roses.source else None
     weights = veered(rose["wind_run"], rose["north"]) if rose else np.full(SECTORS, 1 / SECTORS, np.float32)
-    rough_rings = land_rings = np.zeros((), np.float32)
-    by_sector = []
-    for weight, direction in zip(weights, LATTICE_DIRECTIONS, strict=True):
-        rings = roughness.rings(direction)
-        rough_rings, land_rings = rough_rings + weight * rings, land_rings + weight * land.rings(direction)
-        if rose:
-            by_sector.append(
-                speed_over(roughness.felt(rings, [HUB_HEIGHT])[0], HUB_HEIGHT, ground.displacement)
-            )
+    roughness, displacement = ground.flow_log_roughness, ground.displacement
     if rose:
-        bands["by_sector"] = veered(np.stack(by_sector), -rose["north"])
-    felt = zip(roughness.felt(rough_rings, PROFILE_HEIGHTS), PROFILE_HEIGHTS, strict=True)
-    profile = np.stack([speed_over(upwind, height, ground.displacement) for upwind, height in felt])
-    bands["land_upwind"] = land.felt(land_rings, [HUB_HEIGHT])[0]
+        fetch = Fetch(roughness, STEP)
+        by_sector = np.concatenate([fetch.means(direction, [HUB_HEIGHT]) for direction in LATTICE_DIRECTIONS])
+        bands["by_sector"] = veered(speed_over(by_sector, HUB_HEIGHT, displacement), -rose["north"])
+    felt = zip(_felt(roughness, weights, PROFILE_HEIGHTS), PROFILE_HEIGHTS, strict=True)
+    profile = np.stack([speed_over(upwind, height, displacement) for upwind, height in felt])
+    bands["land_upwind"] = _felt(ground.land, weights, [HUB_HEIGHT])[0]
     level_land = bands["land_upwind"] * np.exp(-spread(ground.elevation, 2) / parameters.NIGHT_RELIEF)
     profile[-1] *= (PROFILE_HEIGHTS[-1] / HUB_HEIGHT) ** (parameters.NIGHT_SHEAR * level_land)
     bands["profile"] = np.exp(sharpened(np.log(profile))) if sources.grid_is_fine else profile
     return bands | {"sea": np.mean([smoothed(1 - ground.land, km) for km in parameters.SHORE_SCALES], axis=0)}
+
+
+def _felt(values: Floats, weights: Floats, heights: Sequence[float]) -> Floats:
+    """(height, row, column): the mean of the ground upwind, over sectors of these weights."""
+    if values.min() == values.max():
+        return np.stack([values] * len(heights))
+    fetch, pairs = Fetch(values, STEP), zip(weights, LATTICE_DIRECTIONS, strict=True)
+    return fetch.felt(
+        np.asarray(sum(weight * fetch.rings(direction) for weight, direction in pairs)), heights
+    )
