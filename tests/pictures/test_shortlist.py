@@ -37,6 +37,7 @@ def test_the_first_page_has_the_ranking_and_says_what_was_applied(shown, written
     assert (
         "radar and military zones count only if they were given" in text and "Slopes were not checked" in text
     )
+    assert "Korean farms have metered less" in text
     assert "Ranks 1 to 3 differ by less than the map’s error" in text
     rows = shown.find_elements("css selector", "#ranking tbody tr")
     for row, project in zip(rows, written[0].projects.itertuples(), strict=True):

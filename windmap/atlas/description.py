@@ -38,7 +38,7 @@ UNMEASURED = (
     "No measurement at hub height corrects this map, so its intervals rest on errors seen elsewhere. "
     "Masts or metered turbines would narrow them."
 )
-KOREAN_METERS = "Korean farms have metered less than this map gives, mostly by 5 to 20 %."
+KOREAN_METERS = "Korean farms have metered less than this map gives, most of them by 5 to 25 %."
 FEW_PLACES = 10
 LIMITS = (
     "A cell is an average. A crest or a cape in it can be far windier; wakes and obstacles are not modelled.",
@@ -74,6 +74,7 @@ def describe(model: Model, recipe: Recipe) -> dict[str, Any]:
         "measurements": describe_measurements(model),
         "turbine": _turbine(inputs.turbine),
         "limits": _limits(model),
+        "known_bias": _known_bias(model),
         "credits": [
             c for c in dict.fromkeys(credits) if not any(c != full and c in full for full in credits)
         ],
@@ -116,8 +117,8 @@ def _limits(model: Model) -> list[str]:
     """The first is about the intervals, and `site` prints it with them."""
     inputs = model.inputs
     first = _evidence_limit(model) if inputs.method.uses_flow else PAPER_INTERVALS
-    if inputs.bundled_wind and inputs.method.uses_flow:
-        first += f" {KOREAN_METERS}"
+    if bias := _known_bias(model):
+        first += f" {bias}"
     if model.sites and (count := inputs.records["stations"]) <= FEW_STATIONS:
         first += f" Only {count} stations were used. {FEW}"
     if assumed := model.wind.describe().get("assumptions"):
@@ -125,6 +126,10 @@ def _limits(model: Model) -> list[str]:
     paper, coarse = not inputs.method.keeps_energy, inputs.surface.dem is None
     coarse &= not (inputs.bundled_wind and inputs.method.uses_flow)
     return [first, *LIMITS, *[PAPER_LIMIT] * paper, *[NO_DEM_LIMIT] * coarse]
+
+
+def _known_bias(model: Model) -> str | None:
+    return KOREAN_METERS if model.inputs.bundled_wind and model.inputs.method.uses_flow else None
 
 
 def _evidence_limit(model: Model) -> str:

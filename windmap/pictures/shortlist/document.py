@@ -53,6 +53,7 @@ def document(ranking: Ranking) -> str:
         constraints=wording.constraints(ranking),
         unchecked=wording.unchecked(ranking),
         notes=[note.partition(" --")[0] for note in ranking.notes],
+        known_bias=ground.level.store.manifest.get("known_bias"),
         ties=wording.ties(ranking),
         costs=ranking.chosen_costs.costs,
         own_costs=bool(ranking.chosen_costs.given - {"currency", "per_dollar"}),

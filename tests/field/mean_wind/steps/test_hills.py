@@ -37,3 +37,16 @@ def test_a_crest_has_less_shear_and_speeds_up_the_wind_across_it_most(ridges):
 def test_an_even_slope_gains_nothing():
     model = fitted(dem=raster(lambda east, north: 2000 + east / 100), rose=270)
     assert year(without(model, "roughness"), CREST_SLOPE_VALLEY) == pytest.approx(7, rel=0.002)
+
+
+def test_a_hill_on_a_small_island_gains_far_less_than_one_inland():
+    def gain(sea):
+        def hill(east, north):
+            distance = np.hypot(east, north)
+            return np.where(distance < 5000, 310 - 0.06 * distance, np.nan if sea else 10)
+
+        cover = raster(lambda east, north: np.where(np.isnan(hill(east, north)), 0.0002, 0.05))
+        trace = fitted(dem=raster(hill), landcover=cover).wind.at(at()).trace
+        return np.log(trace["hills"] / trace["roughness"]).item()
+
+    assert 0 < gain(sea=True) < gain(sea=False) / 3
