@@ -59,9 +59,8 @@ class Regression:
 
     def sigma(self, predictors: Predictors) -> tuple[NDArray[np.floating], NDArray[np.bool_]]:
         """σ, and where it had to be held: outside its range the polynomial soon gives nonsense."""
-        held = dict(predictors) | {
-            name: np.clip(predictors[name], *ends) for name, ends in self.ranges.items()
-        }
+        predictors = {name: np.asarray(values) for name, values in predictors.items()}
+        held = predictors | {name: np.clip(predictors[name], *ends) for name, ends in self.ranges.items()}
         variance = 2 * (np.log(held["speed"]) - self.mu(held))
         bounded = np.clip(variance, SIGMA_RANGE[0] ** 2, SIGMA_RANGE[1] ** 2)
         beyond = np.abs(held["speed"] - predictors["speed"]) > _TOLERANCE * held["speed"]

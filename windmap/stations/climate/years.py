@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import stats
 
 from windmap.stations.steps import is_monthly, is_sub_daily
 
@@ -15,6 +14,8 @@ LEAST_SHARE_OF_DAYS, LEAST_MONTHS = 0.7, 11
 LEAST_CHANGES = 7
 # A change of more than this many robust standard deviations is a move or a new instrument.
 OUTLIER = 3
+# A normal standard deviation over the median absolute one. scipy.stats is too slow to import for it.
+NORMAL_OVER_MEDIAN = 1.4826
 
 
 def year_to_year(networks: xr.Dataset | Sequence[xr.Dataset]) -> float | None:
@@ -32,7 +33,7 @@ def year_to_year(networks: xr.Dataset | Sequence[xr.Dataset]) -> float | None:
     if changes.empty:
         return None
     changes -= changes.median()
-    spread = stats.median_abs_deviation(changes.stack().dropna(), scale="normal")
+    spread = NORMAL_OVER_MEDIAN * np.nanmedian(changes.abs())
     weather = changes.where(changes.abs() <= OUTLIER * spread)
     deviation = float(np.sqrt(weather.var().mean() / 2))
     return deviation if deviation > 1e-6 else None  # One year, repeated, says nothing.
