@@ -55,10 +55,12 @@ SPELLINGS = {
     "offshore": "offshore isoffshore 해상",
 }
 # What `windmap mast --reference` adds: each level's Weibull shape, its months (m/s) and its rose (shares).
+MONTH_COLUMNS = [f"speed_{month:02}" for month in range(1, 13)]
+ROSE_COLUMNS = [f"frequency_{sector:03}" for sector in range(0, 360, 30)]
 CLIMATE = {
     "weibull_k": ("a Weibull k", 0.5, 10, ""),
-    **{f"speed_{month:02}": ("a month's mean speed", 0.1, 35, " m/s") for month in range(1, 13)},
-    **{f"frequency_{sector:03}": ("a share of the time", 0, 1, "") for sector in range(0, 360, 30)},
+    **dict.fromkeys(MONTH_COLUMNS, ("a month's mean speed", 0.1, 35, " m/s")),
+    **dict.fromkeys(ROSE_COLUMNS, ("a share of the time", 0, 1, "")),
 }
 SPELLINGS |= {name: key(name) for name in CLIMATE}
 UNITS: dict[str, Mapping[str, float]] = {

@@ -14,15 +14,14 @@ from windmap.field.mean_wind.measurements.rows import Rows
 from windmap.field.mean_wind.roses import StationRoses
 from windmap.field.mean_wind.stations.kriging import matern
 from windmap.field.mean_wind.wind import Wind
+from windmap.formats.measurements import MONTH_COLUMNS, ROSE_COLUMNS
 from windmap.neighbours import earth_centred
 from windmap.physics import lognormal, parameters, weibull
 from windmap.physics.arrays import Floats
 from windmap.physics.layers import MONTH_DAYS, mean_of_months
 from windmap.physics.methods import HUB_HEIGHT
-from windmap.physics.rose import DIRECTIONS, Rose
+from windmap.physics.rose import Rose
 
-MONTH_COLUMNS = [f"speed_{month:02}" for month in range(1, 13)]
-ROSE_COLUMNS = [f"frequency_{direction:03}" for direction in DIRECTIONS]
 NEAREST, REACH_IN_RANGES = 8, 5
 
 
@@ -55,16 +54,13 @@ class Masts:
     """``weighed`` are the rows of the evidence to use, and ``climate`` is the map at all ``rows``."""
 
     def __init__(self, rows: Rows, weighed: pd.DataFrame, climate: HubClimate, has_seasons: bool) -> None:
-        table = rows.table.reindex(
-            columns=[*dict.fromkeys([*rows.table, *MONTH_COLUMNS, *ROSE_COLUMNS, "weibull_k"])]
-        )
         speed, sigma, _ = climate.at(rows.column("height"))
         speed, sigma = np.broadcast_arrays(speed, sigma, rows.days)[:2]
         worth = parameters.MAST_YEARS[0 if has_seasons else 1]
         found: dict[str, list[tuple[Floats, Floats]]] = {}
         masts = weighed[~weighed["metered"] & (weighed["kind"] != "nacelle")]
         for own in masts.groupby("place").groups.values():
-            lessons = _lessons(table.loc[own], rows.days[:, own], speed[:, own], sigma[:, own], worth)
+            lessons = _lessons(rows.table.loc[own], rows.days[:, own], speed[:, own], sigma[:, own], worth)
             for name, values in lessons.items():
                 found.setdefault(name, []).append((masts.loc[own, ["x", "y", "z"]].mean().to_numpy(), values))
         self._spreads = {}

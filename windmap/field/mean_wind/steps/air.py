@@ -18,9 +18,10 @@ from windmap.physics.methods import HUB_HEIGHT
 class Air(Step):
     """From the stations' temperature and pressure where they have any, and otherwise from the latitude."""
 
+    gives = frozenset({"air_density"})
+
     def __init__(self, sources: Sources) -> None:
         super().__init__(sources)
-        self.gives = frozenset({"air_density"})
         self._sea_level = Lattice(sources.terrain.crs, 16_000, 0, self._bands, 320_000)
 
     def __call__(self, wind: Wind, points: Points) -> Wind:

@@ -57,7 +57,8 @@ class Correction(Step):
         self._shared_variance = float(parameters.LOSSES_ERROR * evidence.places["metered"].mean()) ** 2
         self.explains = True
         self.rests_on = f"corrected by measurements at {count:,} place{'s' * (count > 1)}"
-        levelled = self._levelled(found.wind, found.cells, self.kriging.broad(found.cells))
+        self._broad_at_rows = self.kriging.broad(found.cells)
+        levelled = self._levelled(found.wind, found.cells, self._broad_at_rows)
         weighed = evidence.rows[~evidence.rows.index.isin(self.outliers().index)]
         has_seasons = len(found.wind.speed) > 1
         self.masts = Masts(found.rows, weighed, found.climate_of(levelled), has_seasons)
@@ -77,8 +78,7 @@ class Correction(Step):
     def at_rows(self) -> Wind:
         """The corrected wind at each row of the survey."""
         assert self.survey is not None
-        cells = self.survey.cells
-        return self(self.survey.wind, cells, self.kriging.broad(cells) if self.kriging else None)
+        return self(self.survey.wind, self.survey.cells, self._broad_at_rows if self.kriging else None)
 
     def _levelled(self, wind: Wind, points: Points, broad: Bands) -> Wind:
         assert self.kriging is not None
